@@ -1,0 +1,170 @@
+package resp
+
+import (
+	"math"
+	"slices"
+	"strconv"
+)
+
+// Writer appends replies to Buf. Its methods name what a reply means, and the
+// Writer spells that in the protocol that the client chose.
+type Writer struct {
+	Buf   []byte
+	RESP3 bool
+}
+
+// OK appends the status OK.
+func (w *Writer) OK() { w.Buf = append(w.Buf, "+OK\r\n"...) }
+
+// Status appends a simple string.
+func (w *Writer) Status(s string) { w.line('+', s) }
+
+// Error appends an error, whose text starts with a code such as ERR.
+func (w *Writer) Error(text string) { w.line('-', text) }
+
+// line turns line breaks into spaces, so that client text cannot break the framing.
+func (w *Writer) line(kind byte, s string) {
+	start := len(w.Buf)
+	w.Buf = append(append(w.Buf, kind), s...)
+	for i, c := range w.Buf[start:] {
+		if c == '\r' || c == '\n' {
+			w.Buf[start+i] = ' '
+		}
+	}
+	w.Buf = append(w.Buf, '\r', '\n')
+}
+
+// Int appends an integer.
+func (w *Writer) Int(n int) { w.header(':', int64(n)) }
+
+// Int64 appends an integer.
+func (w *Writer) Int64(n int64) { w.header(':', n) }
+
+// Bit appends the integer 1 or 0.
+func (w *Writer) Bit(set bool) {
+	if set {
+		w.Int(1)
+	} else {
+		w.Int(0)
+	}
+}
+
+// Bulk appends a binary-safe string.
+func (w *Writer) Bulk(b []byte) {
+	w.header('$', int64(len(b)))
+	w.Buf = append(append(w.Buf, b...), '\r', '\n')
+}
+
+// BulkString appends a binary-safe string.
+func (w *Writer) BulkString(s string) {
+	w.header('$', int64(len(s)))
+	w.Buf = append(append(w.Buf, s...), '\r', '\n')
+}
+
+// Text appends text meant to be shown as it is: a verbatim string in RESP3.
+func (w *Writer) Text(s string) {
+	if !w.RESP3 {
+		w.BulkString(s)
+		return
+	}
+	w.header('=', int64(len("txt:")+len(s)))
+	w.Buf = append(append(append(w.Buf, "txt:"...), s...), '\r', '\n')
+}
+
+// Double appends a floating-point number, with the 17 digits that Redis 7.0 gives.
+func (w *Writer) Double(f float64) {
+	var scratch [32]byte
+	text := scratch[:0]
+	switch {
+	case math.IsNaN(f):
+		text = append(text, "nan"...)
+	case math.IsInf(f, 1):
+		text = append(text, "inf"...)
+	case math.IsInf(f, -1):
+		text = append(text, "-inf"...)
+	case f != 0 && math.Abs(f) < 1<<53 && f == math.Trunc(f):
+		text = strconv.AppendInt(text, int64(f), 10)
+	default:
+		text = strconv.AppendFloat(text, f, 'g', 17, 64)
+	}
+	if !w.RESP3 {
+		w.Bulk(text)
+		return
+	}
+	w.Buf = append(append(append(w.Buf, ','), text...), '\r', '\n')
+}
+
+// Null appends the absence of a string.
+func (w *Writer) Null() { w.null("$-1\r\n") }
+
+// NullArray appends the absence of an array.
+func (w *Writer) NullArray() { w.null("*-1\r\n") }
+
+func (w *Writer) null(resp2 string) {
+	if w.RESP3 {
+		resp2 = "_\r\n"
+	}
+	w.Buf = append(w.Buf, resp2...)
+}
+
+// Array starts an array of n replies.
+func (w *Writer) Array(n int) { w.header('*', int64(n)) }
+
+// ArrayAt makes an array of the n replies appended since Buf had length start,
+// for when n is not known beforehand.
+func (w *Writer) ArrayAt(start, n int) {
+	var scratch [24]byte
+	header := append(strconv.AppendInt(append(scratch[:0], '*'), int64(n), 10), '\r', '\n')
+	w.Buf = slices.Insert(w.Buf, start, header...)
+}
+
+// Map starts n pairs of key and value: a flat array in RESP2.
+func (w *Writer) Map(n int) {
+	if w.RESP3 {
+		w.header('%', int64(n))
+	} else {
+		w.Array(2 * n)
+	}
+}
+
+// Set starts a set of n replies.
+func (w *Writer) Set(n int) { w.aggregate('~', n) }
+
+// Push starts an out-of-band message of n replies.
+func (w *Writer) Push(n int) { w.aggregate('>', n) }
+
+// Pairs starts n pairs, each begun with Pair: an array of arrays in RESP3, and a
+// flat array in RESP2.
+func (w *Writer) Pairs(n int) {
+	if !w.RESP3 {
+		n *= 2
+	}
+	w.Array(n)
+}
+
+// Pair starts one of the pairs announced by Pairs.
+func (w *Writer) Pair() {
+	if w.RESP3 {
+		w.Array(2)
+	}
+}
+
+func (w *Writer) aggregate(resp3 byte, n int) {
+	if !w.RESP3 {
+		resp3 = '*'
+	}
+	w.header(resp3, int64(n))
+}
+
+func (w *Writer) header(kind byte, n int64) {
+	switch u := uint64(n); {
+	case u < 10:
+		w.Buf = append(w.Buf, kind, '0'+byte(u), '\r', '\n')
+	case u < 100:
+		w.Buf = append(w.Buf, kind, '0'+byte(u/10), '0'+byte(u%10), '\r', '\n')
+	case u < 1000:
+		w.Buf = append(w.Buf, kind, '0'+byte(u/100), '0'+byte(u/10%10), '0'+byte(u%10), '\r', '\n')
+	default:
+		w.Buf = append(strconv.AppendInt(append(w.Buf, kind), n, 10), '\r', '\n')
+	}
+}
