@@ -1,0 +1,50 @@
+# QUERN_TEST_FLAGS adds flags to the servers that tests start: make test QUERN_TEST_FLAGS='--maxmemory 16mb'
+
+GOLANGCI_LINT_VERSION := v2.15.0
+GOLANGCI_LINT ?= bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+NODE_APPS := internal/interop/testdata/node
+
+.PHONY: help run build test race lint interop peers soak bench clean
+
+help: ## List the tasks
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+run: build ## Serve queues on 127.0.0.1:6379; pass flags in ARGS
+	bin/quern $(ARGS)
+
+build: ## Build bin/quern
+	go build -o bin/quern ./cmd/quern
+
+# Go's test cache cannot see the binary that some tests run, hence -count=1.
+test: ## Run the tests that need only Go
+	go test -count=1 ./...
+
+race: ## Run them under the race detector
+	go test -count=1 -race -timeout 20m ./...
+
+lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint, on tagged tests too
+	go vet -tags interop ./...
+	$(GOLANGCI_LINT) run ./...
+
+interop: peers ## Test against redis-server, client libraries and job frameworks
+	go test -count=1 -tags interop -timeout 20m $$(grep -rl --include='*_test.go' '^//go:build interop' . | xargs -n1 dirname | sort -u)
+
+peers: $(NODE_APPS)/node_modules ## Install what interop needs (Debian 12, with Node)
+	internal/interop/install-debian-packages
+
+soak: ## Run the long variants of the tests, with hundreds of kills
+	QUERN_SOAK=1 go test -count=1 -p 1 -timeout 3h ./...
+
+bench: ## Measure Quern beside redis-server; pass flags in ARGS
+	go run ./bench $(ARGS)
+
+clean: ## Remove what the other tasks built
+	rm -rf bin dist $(NODE_APPS)/node_modules
+
+bin/golangci-lint-$(GOLANGCI_LINT_VERSION):
+	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_LINT_VERSION)
+	mv bin/golangci-lint $@
+
+$(NODE_APPS)/node_modules: $(NODE_APPS)/package-lock.json
+	cd $(NODE_APPS) && npm ci --ignore-scripts --no-audit --no-fund
+	touch $@
