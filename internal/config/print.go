@@ -50,3 +50,42 @@ func Help() string {
 	}
 	return b.String()
 }
+
+// Reference returns the options as the Markdown tables of the reference page.
+func Reference() string {
+	code := func(s string) string {
+		if s == "" {
+			return ""
+		}
+		return "`" + strings.ReplaceAll(s, "|", `\|`) + "`"
+	}
+	var b strings.Builder
+	for _, s := range sections {
+		fmt.Fprintf(&b, "\n## %s\n\n", s.title)
+		if s.options[0].is(noEffect) {
+			b.WriteString("Redis's tools set these, so `CONFIG SET` takes them and `CONFIG GET` gives them back.\n\n")
+			for _, o := range s.options {
+				fmt.Fprintln(&b, "-", strings.TrimSuffix(code(o.name)+", "+code(o.alias), ", "))
+			}
+			continue
+		}
+		b.WriteString("| option | value | default | live | meaning |\n| --- | --- | --- | --- | --- |\n")
+		for _, o := range s.options {
+			settable, help := "", o.help
+			if o.is(live) {
+				settable = "yes"
+			}
+			if o.alias != "" {
+				help += " Also called " + code(o.alias) + "."
+			}
+			fmt.Fprintf(&b, "| %s | %s | %s | %s | %s |\n", code(o.name), code(o.form), code(o.initial), settable, help)
+		}
+	}
+	b.WriteString("\n## Directives that stop the server\n\nGoing on without these would put data or access at risk.\n\n| directive | why |\n| --- | --- |\n")
+	for _, f := range foreigners {
+		if f.fatal {
+			fmt.Fprintf(&b, "| %s | %s. |\n", strings.ReplaceAll(code(f.names), " ", "`, `"), f.reason)
+		}
+	}
+	return b.String()
+}
