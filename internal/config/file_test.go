@@ -175,3 +175,9 @@ func FuzzAQuotedWordIsReadBack(f *testing.F) {
 		}
 	})
 }
+
+func TestAnEmptyFileGetsAWarning(t *testing.T) {
+	if _, warnings, err := Load([]string{os.DevNull}, nil, nil); err != nil || len(warnings) != 1 {
+		t.Errorf("warnings %v, error %v", warnings, err)
+	}
+}

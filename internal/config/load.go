@@ -55,6 +55,10 @@ func (l *loader) load(args, environ []string, stdin io.Reader) (err error) {
 	if err != nil {
 		return err
 	}
+	if l.config.File != "" && len(file) == 0 {
+		// A template that failed to render must not pass for one with a password.
+		l.warn(directive{name: "file", where: l.config.File}, "it holds no directive")
+	}
 	flags, err := readFlags(args)
 	if err != nil {
 		return err
