@@ -2,7 +2,7 @@ package client
 
 import "testing"
 
-// Session is a Conn that fails its test when the connection does. Only the test's own goroutine may use Call and Want.
+// Session is a Conn that fails its test when the connection does. Only the test's own goroutine may use what it adds.
 type Session struct {
 	*Conn
 	tb testing.TB
@@ -38,4 +38,19 @@ func (s *Session) Want(want string, args ...string) {
 	if r, err := s.Do(args...); err != nil || r.String() != want {
 		s.tb.Fatalf("%.80q: got %.400v (error %v), want %.400s", args, r, err, want)
 	}
+}
+
+// Batch pipelines commands, none of which may get an error reply.
+func (s *Session) Batch(commands ...[]string) []Reply {
+	s.tb.Helper()
+	replies, err := s.Pipeline(commands...)
+	if err != nil {
+		s.tb.Fatalf("%.80q: %v", commands[min(len(replies), len(commands)-1)], err)
+	}
+	for i, r := range replies {
+		if r.Kind == Error {
+			s.tb.Fatalf("%.80q: %v", commands[i], r)
+		}
+	}
+	return replies
 }
