@@ -1,0 +1,353 @@
+package zset
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"testing"
+
+	"quern/internal/part"
+)
+
+// disk applies changes as the store does.
+type disk struct {
+	head  []byte
+	parts map[uint64][]byte
+}
+
+func newDisk() *disk { return &disk{parts: map[uint64][]byte{}} }
+
+// flush keeps the set's own slices, so a later write to one of them shows up
+// as damage on the next load.
+func (d *disk) flush(s *Set) (written int) {
+	var c part.Changes
+	s.Flush(&c)
+	for _, id := range c.Drop {
+		delete(d.parts, id)
+	}
+	for _, p := range c.Put {
+		d.parts[p.ID] = p.Data
+		written += len(p.Data)
+	}
+	d.head = c.Head
+	return written + len(c.Head)
+}
+
+func (d *disk) read(id uint64) ([]byte, error) {
+	if data, ok := d.parts[id]; ok {
+		return slices.Clone(data), nil
+	}
+	return nil, errors.New("no such part")
+}
+
+func (d *disk) load(t *testing.T) *Set {
+	t.Helper()
+	s, err := Load(d.head, d.read)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+func compare(a, b Entry) int {
+	return cmp.Or(cmp.Compare(a.Score, b.Score), bytes.Compare(a.Member, b.Member))
+}
+
+func same(a, b Entry) bool { return compare(a, b) == 0 }
+
+// expectShape checks the tree's invariants, and returns its height.
+func expectShape(t *testing.T, n *node) int {
+	t.Helper()
+	height := 0
+	for i := range n.children {
+		child := &n.children[i]
+		h := expectShape(t, child)
+		if child.count == 0 || child.overfull() || i > 0 && h != height {
+			t.Fatalf("a child has %d entries and height %d, beside height %d", child.count, h, height)
+		}
+		height = h
+	}
+	fresh := *n
+	fresh.summarize()
+	if fresh.count != n.count || fresh.heap != n.heap || fresh.lowest != n.lowest {
+		t.Fatalf("a node's summary is %v, %d, %d; want %v, %d, %d", n.lowest, n.count, n.heap, fresh.lowest, fresh.count, fresh.heap)
+	}
+	return height + 1
+}
+
+func expectAll(t *testing.T, s *Set, model []Entry) {
+	t.Helper()
+	expectShape(t, &s.root)
+	if got := slices.Collect(s.All()); s.Len() != len(model) || !slices.EqualFunc(got, model, same) {
+		t.Fatalf("the set's %d entries differ from the model's %d", s.Len(), len(model))
+	}
+	var scanned []Entry
+	s.Scan(0, math.MaxInt, func(e Entry) { scanned = append(scanned, e) })
+	if slices.SortFunc(scanned, compare); !slices.EqualFunc(scanned, model, same) {
+		t.Fatalf("the %d scanned entries differ from the model's %d", len(scanned), len(model))
+	}
+}
+
+// history is a set and a sorted slice that are given the same random operations.
+type history struct {
+	*rand.Rand
+	members, scores, widest int
+
+	set            *Set
+	disk           *disk
+	model, flushed []Entry
+}
+
+func TestSetBehavesLikeASortedSlice(t *testing.T) {
+	seeds := uint64(2)
+	if os.Getenv("QUERN_SOAK") != "" {
+		seeds = 100
+	}
+	for name, h := range map[string]history{
+		"small":         {members: 100, scores: 20, widest: 60},
+		"becomes large": {members: 400, scores: 1000, widest: 1},
+		"one score":     {members: 3000, scores: 1, widest: 10},
+		"deep":          {members: 4000, scores: 50, widest: 900},
+		"huge members":  {members: 200, scores: 5, widest: 9000},
+	} {
+		for seed := range seeds {
+			t.Run(fmt.Sprint(name, " seed ", seed), func(t *testing.T) {
+				h := h
+				h.Rand, h.set, h.disk = rand.New(rand.NewPCG(seed, 1)), new(Set), newDisk()
+				h.disk.flush(h.set)
+				const steps = 5000
+				for i := range steps {
+					h.change(t, i < steps*2/3)
+					h.query(t)
+					if h.IntN(400) == 0 {
+						h.checkpoint(t)
+					}
+				}
+				h.checkpoint(t)
+			})
+		}
+	}
+}
+
+func (h *history) entry() Entry {
+	n := h.IntN(h.members)
+	e := Entry{append(fmt.Append(nil, n), make([]byte, n*7919%h.widest)...), float64(h.IntN(h.scores) - h.scores/2)}
+	if h.scores > 1 && h.IntN(50) == 0 {
+		e.Score = math.Inf(h.IntN(2) - 1)
+	}
+	return e
+}
+
+func (h *history) index(member []byte) int {
+	return slices.IndexFunc(h.model, func(e Entry) bool { return bytes.Equal(e.Member, member) })
+}
+
+func (h *history) span(longest int) (lo, hi int) {
+	lo = h.IntN(len(h.model) + 1)
+	return lo, min(lo+h.IntN(longest+1), len(h.model))
+}
+
+func (h *history) change(t *testing.T, growing bool) {
+	op := h.IntN(1000)
+	if op < 20 {
+		lo, hi := h.span(5)
+		if op < 5 && !growing {
+			lo, hi = h.span(len(h.model))
+		}
+		h.set.RemoveRange(lo, hi)
+		h.model = slices.Delete(h.model, lo, hi)
+		return
+	}
+	e := h.entry()
+	i := h.index(e.Member)
+	if i >= 0 {
+		h.model = slices.Delete(h.model, i, i+1)
+	}
+	if op < 150 || op < 800 && !growing {
+		if h.set.Remove(e.Member) != (i >= 0) {
+			t.Fatalf("Remove disagrees about a member at index %d", i)
+		}
+		return
+	}
+	if h.set.Put(e.Member, e.Score) != (i < 0) {
+		t.Fatalf("Put disagrees about a member at index %d", i)
+	}
+	at, _ := slices.BinarySearchFunc(h.model, e, compare)
+	h.model = slices.Insert(h.model, at, e)
+}
+
+func (h *history) query(t *testing.T) {
+	e, flag := h.entry(), h.IntN(2) == 0
+	i := h.index(e.Member)
+	rank, ranked := h.set.Rank(e.Member)
+	score, scored := h.set.Score(e.Member)
+	if ranked != (i >= 0) || scored != ranked || ranked && (rank != i || score != h.model[i].Score) {
+		t.Fatalf("a member at index %d has rank %d (%v) and score %v (%v)", i, rank, ranked, score, scored)
+	}
+
+	before := func(order func(Entry) int) int {
+		n, _ := slices.BinarySearchFunc(h.model, flag, func(m Entry, orEqual bool) int {
+			if orEqual && order(m) == 0 {
+				return -1
+			}
+			return order(m)
+		})
+		return n
+	}
+	if got, want := h.set.RankOfScore(e.Score, flag), before(func(m Entry) int { return cmp.Compare(m.Score, e.Score) }); got != want {
+		t.Fatalf("RankOfScore(%v, %v) = %d, want %d", e.Score, flag, got, want)
+	}
+	if h.scores == 1 {
+		if got, want := h.set.RankOfMember(e.Member, flag), before(func(m Entry) int { return bytes.Compare(m.Member, e.Member) }); got != want {
+			t.Fatalf("RankOfMember(%q, %v) = %d, want %d", e.Member, flag, got, want)
+		}
+	}
+
+	lo, hi := h.span(100)
+	got := slices.Collect(h.set.Range(lo, hi, flag))
+	if flag {
+		slices.Reverse(got)
+	}
+	if !slices.EqualFunc(got, h.model[lo:hi], same) {
+		t.Fatalf("Range(%d, %d, %v) differs from the model", lo, hi, flag)
+	}
+}
+
+func (h *history) checkpoint(t *testing.T) {
+	expectAll(t, h.set, h.model)
+	expectAll(t, h.disk.load(t), h.flushed)
+	if h.IntN(4) == 0 {
+		original := h.set
+		h.set, h.disk = original.Clone(), newDisk()
+		original.RemoveRange(0, original.Len()/2)
+	}
+	h.disk.flush(h.set)
+	h.flushed = slices.Clone(h.model)
+	if h.IntN(3) == 0 {
+		h.set = h.disk.load(t)
+	}
+}
+
+func member(i int) []byte { return fmt.Appendf(nil, "job:%d", i) }
+
+func filled(n int) *Set {
+	s := new(Set)
+	for i := range n {
+		s.Put(member(i), float64(i))
+	}
+	return s
+}
+
+func TestSetIsPackedWithinTheCompactLimits(t *testing.T) {
+	long := filled(1)
+	long.Put(make([]byte, smallMember+1), 0)
+	if !filled(smallEntries).Packed() || filled(smallEntries+1).Packed() || long.Packed() {
+		t.Error("the limits are 128 members of 64 bytes")
+	}
+}
+
+func TestChangingOneMemberStoresLittle(t *testing.T) {
+	s, d := filled(50_000), newDisk()
+	d.flush(s)
+	s.Put(member(7), 1e9)
+	if written := d.flush(s); written > 2048 {
+		t.Errorf("stored %d bytes", written)
+	}
+}
+
+func TestThinnedSetGivesBackItsMemory(t *testing.T) {
+	const n = 50_000
+	s := filled(n)
+	for i := range n {
+		if i%200 != 0 {
+			s.Remove(member(i))
+		}
+	}
+	if height, fresh := expectShape(t, &s.root), filled(s.Len()); height > 3 || s.Size() > 3*fresh.Size() {
+		t.Errorf("height %d and %d bytes; a fresh set takes %d", height, s.Size(), fresh.Size())
+	}
+}
+
+func TestRandomChoicesReachEveryMember(t *testing.T) {
+	for _, n := range []int{20, 200} {
+		s := filled(n)
+		drawn, sampled := map[float64]bool{}, map[float64]bool{}
+		for range 40 * n {
+			drawn[s.Random().Score] = true
+			once := map[float64]bool{}
+			for e := range s.Sample(5) {
+				once[e.Score], sampled[e.Score] = true, true
+			}
+			if len(once) != 5 {
+				t.Fatalf("a sample of 5 has %d distinct members", len(once))
+			}
+		}
+		if len(drawn) != n || len(sampled) != n {
+			t.Errorf("of %d members, drew %d and sampled %d", n, len(drawn), len(sampled))
+		}
+	}
+}
+
+func TestLoadRefusesDamageOrYieldsAConsistentSet(t *testing.T) {
+	for _, d := range []*disk{newDisk(), {}} {
+		s := filled(10)
+		if d.parts == nil {
+			s.Put(make([]byte, 100), 3)
+		}
+		d.flush(s)
+		refused := 0
+		for bit := range 8 * len(d.head) {
+			head := slices.Clone(d.head)
+			head[bit/8] ^= 1 << (bit % 8)
+			for _, damaged := range [][]byte{head, d.head[:bit/8]} {
+				if s, err := Load(damaged, d.read); err != nil {
+					refused++
+				} else {
+					expectAll(t, s, slices.SortedFunc(s.All(), compare))
+				}
+			}
+		}
+		if refused == 0 {
+			t.Error("no damage was noticed")
+		}
+	}
+}
+
+func TestSteadyAddAndPopAllocateNothing(t *testing.T) {
+	for _, n := range []int{10, 5000} {
+		s, job := filled(n), member(-1)
+		allocs := testing.AllocsPerRun(100, func() {
+			s.Put(job, -1)
+			for e := range s.Range(0, s.RankOfScore(-1, true), true) {
+				if !bytes.Equal(e.Member, job) {
+					t.Fatalf("the lowest member is %q", e.Member)
+				}
+			}
+			s.RemoveRange(0, 1)
+		})
+		if allocs != 0 {
+			t.Errorf("%v allocations with %d members", allocs, n)
+		}
+	}
+}
+
+// BenchmarkSchedule adds a job at the late end and pops the earliest.
+func BenchmarkSchedule(b *testing.B) {
+	for _, n := range []int{10, 100, 100_000} {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			s, jobs := filled(n), make([][]byte, n+1)
+			for i := range jobs {
+				jobs[i] = member(i)
+			}
+			for i := n; b.Loop(); i++ {
+				s.Put(jobs[i%len(jobs)], float64(i))
+				s.RemoveRange(0, 1)
+			}
+		})
+	}
+}
