@@ -1,0 +1,164 @@
+package netloop
+
+import (
+	"errors"
+	"sync/atomic"
+
+	"github.com/panjf2000/gnet/v2"
+	"golang.org/x/sys/unix"
+
+	"quern/resp"
+)
+
+// Conn is one connection.
+type Conn struct {
+	loop    *loop
+	open    func(*Conn) Session
+	firstFD int
+
+	opened  atomic.Bool
+	woken   atomic.Bool // it is in the loop's inbox
+	killed  atomic.Bool
+	closing atomic.Bool // no more input will be served
+	eof     atomic.Bool // no more input will arrive
+
+	// The rest is touched only on the loop.
+	socket  gnet.Conn // nil once gnet has let go of the connection
+	fd      int       // where output goes, or -1 if nowhere
+	session Session   // nil once closed
+	next    Next
+	in      input
+	output
+	listed                  bool // in the loop's held list
+	paused                  bool // input or a wake-up is waiting for output to drain
+	admittedIn, admittedOut int
+}
+
+// Loop returns the number of the loop that serves the connection.
+func (c *Conn) Loop() int { return c.loop.index }
+
+// Wake has the loop call the session soon.
+func (c *Conn) Wake() {
+	if !c.woken.Swap(true) {
+		c.loop.post(c)
+	}
+}
+
+// Kill closes the connection soon, and drops the output that it has not sent.
+func (c *Conn) Kill() {
+	c.killed.Store(true)
+	c.Wake()
+}
+
+// Gone reports whether the peer has left, even if the loop has not noticed yet.
+// It costs a system call.
+func (c *Conn) Gone() bool {
+	if c.eof.Load() || c.killed.Load() {
+		return true
+	}
+	var b [1]byte
+	n, _, err := unix.Recvfrom(c.firstFD, b[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
+	return n == 0 && err == nil || errors.Is(err, unix.ECONNRESET)
+}
+
+// advance does all that the connection can do now, given newly read data.
+func (c *Conn) advance(data []byte) {
+	if c.killed.Load() {
+		c.dropOutput()
+	}
+	c.collectDrain()
+	if c.session != nil && !c.closing.Load() {
+		if c.paused = c.backedUp(); c.paused {
+			c.in.keep(data)
+		} else {
+			c.serve(data)
+		}
+	}
+	if c.session != nil && c.closing.Load() {
+		c.in.release()
+		if c.accept(c.session.Close(c.buffer())); c.next != Away {
+			c.session = nil
+		}
+	}
+	safe := c.loop.gate.Safe()
+	if c.flush(safe); c.gatedAt(safe) {
+		c.loop.hold(c)
+	}
+	c.review()
+}
+
+func (c *Conn) serve(data []byte) {
+	r := c.session.Serve(c.in.with(data), c.buffer())
+	c.in.consume(data, r.Used)
+	c.accept(r)
+	switch {
+	case r.Next == More:
+		c.Wake()
+	case r.Next == Hangup, r.Next == Idle && c.eof.Load():
+		c.closing.Store(true)
+	}
+}
+
+// review follows every change to the buffers: it enforces the session's limits,
+// resumes a paused connection, and ends a finished one.
+func (c *Conn) review() {
+	if c.session == nil {
+		if _, open := c.loop.conns[c]; open && c.unsent() == 0 {
+			c.closeSocket()
+			delete(c.loop.conns, c)
+			c.loop.load.Add(-1)
+			c.loop.server.open.Done()
+		}
+		return
+	}
+	if in, out := c.in.len(), c.unsent(); in != c.admittedIn || out != c.admittedOut {
+		c.admittedIn, c.admittedOut = in, out
+		if err := c.session.Admit(in, out); err != nil && !c.closing.Load() {
+			c.refuse(err)
+		}
+	}
+	if c.paused && !c.backedUp() || c.closing.Load() && c.next != Away {
+		c.paused = false
+		c.Wake()
+	}
+}
+
+// refuse ends a connection that has met a limit. The reason can be sent only if
+// it cannot be taken for the reply to an earlier request that did run.
+func (c *Conn) refuse(err error) {
+	if c.unsent() == 0 && c.next != Away {
+		var w resp.Writer
+		w.Error(err.Error())
+		c.write(w.Buf)
+	}
+	c.dropOutput()
+}
+
+// peerClosed is called as gnet lets go of the connection. After a clean end of
+// input the peer may still be reading, so output goes on through a duplicate.
+func (c *Conn) peerClosed(clean bool) {
+	c.eof.Store(true)
+	socket := c.socket
+	c.socket = nil
+	if c.fd >= 0 && clean {
+		if fd, err := socket.Dup(); err == nil {
+			c.fd = fd
+			c.advance(nil)
+			return
+		}
+	}
+	c.fd = -1
+	c.dropOutput()
+	c.advance(nil)
+}
+
+func (c *Conn) closeSocket() {
+	c.eof.Store(true)
+	if socket := c.socket; socket != nil {
+		c.socket = nil
+		_ = socket.Close() // deferred by gnet, which may be in the middle of reading it
+	} else if c.fd >= 0 {
+		_ = unix.Close(c.fd)
+	}
+	c.fd = -1
+}

@@ -1,0 +1,133 @@
+package netloop
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"sync"
+	"syscall"
+)
+
+var errStopped = errors.New("netloop: server stopped")
+
+// Server is a set of event loops. It does not listen: its owner accepts
+// connections and hands them over, and so keeps control of errors and limits.
+type Server struct {
+	loops []*loop
+
+	mu      sync.RWMutex // held for reading while a connection is adopted
+	stopped bool
+	open    sync.WaitGroup // connections
+}
+
+// Start starts the given number of loops. The gate may be nil.
+func Start(loops int, gate Gate, log *slog.Logger) (*Server, error) {
+	if gate == nil {
+		gate = openGate{}
+	}
+	s := &Server{}
+	for i := range loops {
+		l, err := startLoop(s, i, gate, log)
+		if err != nil {
+			return nil, errors.Join(fmt.Errorf("start event loop: %w", err), s.Stop(context.Background()))
+		}
+		s.loops = append(s.loops, l)
+	}
+	return s, nil
+}
+
+// Adopt takes over a TCP or Unix connection, and closes nc. The least busy loop
+// calls open to make the session; if Adopt fails, open has not been called.
+func (s *Server) Adopt(nc net.Conn, open func(*Conn) Session) error {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	if s.stopped {
+		return errors.Join(errStopped, nc.Close())
+	}
+	l := s.loops[0]
+	for _, other := range s.loops[1:] {
+		if other.load.Load() < l.load.Load() {
+			l = other
+		}
+	}
+	c := &Conn{loop: l, open: open}
+	if _, err := l.engine.EnrollContext(nc, c); err != nil {
+		return fmt.Errorf("adopt connection: %w", err)
+	}
+	if !c.opened.Load() {
+		return errors.New("adopt connection: the poller refused it")
+	}
+	return nil
+}
+
+// Pipe returns a connection to a new session, for a client within the process.
+func (s *Server) Pipe(open func(*Conn) Session) (net.Conn, error) {
+	near, far, err := socketPair()
+	if err != nil {
+		return nil, err
+	}
+	if err := s.Adopt(far, open); err != nil {
+		return nil, errors.Join(err, near.Close())
+	}
+	return near, nil
+}
+
+// Release tells the loops that hold replies back that the gate has advanced.
+func (s *Server) Release() {
+	for _, l := range s.loops {
+		if l.gated.Load() {
+			l.post(nil)
+		}
+	}
+}
+
+// Stop serves no more input, sends the replies that are owed until ctx ends,
+// and closes every connection.
+func (s *Server) Stop(ctx context.Context) error {
+	s.mu.Lock()
+	s.stopped = true
+	s.mu.Unlock()
+	for _, l := range s.loops {
+		l.stopping.Store(true)
+		l.post(nil)
+	}
+	drained := make(chan struct{})
+	go func() {
+		s.open.Wait()
+		close(drained)
+	}()
+	select {
+	case <-drained:
+	case <-ctx.Done():
+	}
+	var errs []error
+	for _, l := range s.loops {
+		errs = append(errs, l.stop())
+	}
+	return errors.Join(errs...)
+}
+
+func socketPair() (a, b net.Conn, err error) {
+	fds, err := syscall.Socketpair(syscall.AF_UNIX, syscall.SOCK_STREAM, 0)
+	if err != nil {
+		return nil, nil, os.NewSyscallError("socketpair", err)
+	}
+	var conns [2]net.Conn
+	for i, fd := range fds {
+		f := os.NewFile(uintptr(fd), "socketpair")
+		c, connErr := net.FileConn(f)
+		conns[i], err = c, errors.Join(err, connErr, f.Close())
+	}
+	if err != nil {
+		for _, c := range conns {
+			if c != nil {
+				_ = c.Close()
+			}
+		}
+		return nil, nil, err
+	}
+	return conns[0], conns[1], nil
+}
