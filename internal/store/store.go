@@ -1,0 +1,169 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"path/filepath"
+	"sync/atomic"
+
+	"quern/internal/disk"
+)
+
+// Name is the store's file. SQLite keeps two more beside it while it is open,
+// with -wal and -shm added.
+const Name = "store.db"
+
+// readers is how many parts can be read at once.
+const readers = 4
+
+// Options configures a Store.
+type Options struct {
+	Dir disk.Dir
+	// ReadOnly opens an existing store, which a server may be using, for reading alone.
+	ReadOnly bool
+	// VFS, if set, names a Go file system for SQLite to use in place of the
+	// system's. Such a one cannot share memory, so there is only one connection.
+	VFS string
+}
+
+// Store is an open database.
+type Store struct {
+	path   string
+	query  url.Values
+	writer chan *conn // holds the connection while it is not in use
+	reader chan *conn // likewise; nil stands for one that is yet to be opened
+
+	meta  Meta
+	keys  int64 // rows in keys
+	maxID int64 // no row in keys has a larger id
+
+	walBytes         int64 // the size to which this process has grown SQLite's log
+	pages, freePages atomic.Int64
+}
+
+// Open opens the store in a directory, creating it if need be.
+func Open(opts Options) (*Store, error) {
+	s, err := open(opts)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", disk.Join(opts.Dir, Name), err)
+	}
+	return s, nil
+}
+
+func open(opts Options) (*Store, error) {
+	path, err := filepath.Abs(disk.Join(opts.Dir, Name))
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{path: path, query: url.Values{"mode": {"rw"}}, writer: make(chan *conn, 1)}
+	pragmas := []string{"busy_timeout = 5000", "cache_size = -2048", "synchronous = FULL", "fullfsync = ON", "cell_size_check = ON"}
+	if opts.VFS != "" {
+		s.query.Set("vfs", opts.VFS)
+		pragmas = append([]string{"locking_mode = EXCLUSIVE"}, pragmas...)
+		s.reader = s.writer
+	} else {
+		s.reader = make(chan *conn, readers)
+		for range readers {
+			s.reader <- nil
+		}
+	}
+	if opts.ReadOnly {
+		s.query.Set("mode", "ro")
+	} else if err := touch(opts.Dir); err != nil {
+		return nil, err
+	}
+
+	c, err := dial(path, s.query, pragmas...)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.start(c, opts.ReadOnly); err != nil {
+		return nil, errors.Join(err, c.close())
+	}
+	s.writer <- c
+	return s, nil
+}
+
+// touch creates the file if it is missing. SQLite would let everyone read it,
+// but gives its other files the mode of this one.
+func touch(dir disk.Dir) error {
+	// Opening an existing file is avoided: closing it would drop this process's locks on it.
+	if exists, err := Exists(dir); exists || err != nil {
+		return err
+	}
+	f, err := dir.Create(Name)
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.Close(), dir.Sync())
+}
+
+// Exists reports whether dir has a store.
+func Exists(dir disk.Dir) (bool, error) {
+	entries, err := dir.List()
+	for _, e := range entries {
+		if e.Name == Name {
+			return true, nil
+		}
+	}
+	return false, err
+}
+
+// ErrBlank is the error of opening read-only a store whose creation never finished.
+var ErrBlank = fmt.Errorf("the store has no tables yet: %w", fs.ErrNotExist)
+
+func (s *Store) start(c *conn, readOnly bool) error {
+	blank, err := c.checkFormat()
+	if err != nil {
+		return err
+	}
+	if blank && readOnly {
+		return ErrBlank
+	}
+	if !readOnly {
+		// Settle, not a commit, moves pages out of SQLite's own log.
+		setup := "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 0; PRAGMA temp_store = MEMORY"
+		if blank {
+			setup = fmt.Sprintf("PRAGMA page_size = %d; PRAGMA auto_vacuum = INCREMENTAL; %s", pageSize, setup)
+		}
+		if err := c.script(setup); err != nil {
+			return err
+		}
+	}
+	if blank {
+		if err := c.createSchema(); err != nil {
+			return err
+		}
+	}
+	if s.meta, s.keys, err = c.getMeta(); err != nil {
+		return err
+	}
+	if s.maxID, err = c.number("SELECT max(id) FROM keys"); err != nil {
+		return err
+	}
+	return s.measure(c)
+}
+
+// with runs use on the writer's connection.
+func (s *Store) with(use func(*conn) error) error {
+	c := <-s.writer
+	defer func() { s.writer <- c }()
+	return use(c)
+}
+
+// Close closes the store, once reads in progress have finished. Later reads fail.
+func (s *Store) Close() error {
+	var err error
+	if s.reader != s.writer {
+		for range readers {
+			if c := <-s.reader; c != nil {
+				err = errors.Join(err, c.close())
+			}
+		}
+	}
+	err = errors.Join(err, (<-s.writer).close())
+	close(s.reader)
+	return err
+}
