@@ -1,0 +1,121 @@
+package report
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+)
+
+// Figures returns tables of each side's medians, and of the subject's ratios to
+// the other sides. Neighbouring rows share a table if it has their columns.
+func Figures(results []*Result) string {
+	var out strings.Builder
+	for len(results) > 0 {
+		metrics := results[0].metrics
+		header := []string{"row", "server"}
+		for _, metric := range metrics {
+			header = append(header, string(metric))
+		}
+		lines := [][]string{header}
+		for ; len(results) > 0 && results[0].fits(metrics); results = results[1:] {
+			lines = append(lines, results[0].lines(metrics)...)
+		}
+		out.WriteString(table(lines))
+	}
+	return out.String()
+}
+
+// Goals returns a table of verdicts, or "" if no row has a goal.
+func Goals(results []*Result) string {
+	lines := [][]string{{"row", "figure", "median", "rounds", "goal", "verdict"}}
+	for _, r := range results {
+		for _, goal := range r.Goals {
+			lines = append(lines, r.judge(goal))
+		}
+	}
+	if len(lines) == 1 {
+		return ""
+	}
+	return table(lines)
+}
+
+func (r *Result) fits(columns []Metric) bool {
+	return !slices.ContainsFunc(r.metrics, func(m Metric) bool { return !slices.Contains(columns, m) })
+}
+
+func (r *Result) lines(columns []Metric) [][]string {
+	var lines [][]string
+	for _, phase := range r.phases {
+		label := r.label(phase)
+		add := func(name string, cell func(Metric) string) {
+			line := []string{label, name}
+			for _, metric := range columns {
+				line = append(line, cell(metric))
+			}
+			lines, label = append(lines, line), ""
+		}
+		for _, side := range r.Sides {
+			add(side, func(m Metric) string { return number(r.median(side, phase, m)) })
+		}
+		for _, side := range r.Sides[1:] {
+			add("÷ "+side, func(m Metric) string { return times(r.ratio(side, phase, m)) })
+		}
+	}
+	return lines
+}
+
+// table pads its cells, so that it can be read in a terminal too. The first two
+// columns are names, and the rest are aligned as numbers.
+func table(lines [][]string) string {
+	const nameColumns = 2
+	widths := make([]int, len(lines[0]))
+	for _, line := range lines {
+		for i, cell := range line {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell), len("--:"))
+		}
+	}
+	rule := make([]string, len(widths))
+	for i, width := range widths {
+		rule[i] = strings.Repeat("-", width)
+		if i >= nameColumns {
+			rule[i] = rule[i][1:] + ":"
+		}
+	}
+	var out strings.Builder
+	for _, line := range slices.Insert(lines, 1, rule) {
+		for i, cell := range line {
+			padding := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(cell))
+			if i < nameColumns {
+				out.WriteString("| " + cell + padding + " ")
+			} else {
+				out.WriteString("| " + padding + cell + " ")
+			}
+		}
+		out.WriteString("|\n")
+	}
+	return out.String() + "\n"
+}
+
+// number keeps three significant digits, or all of a whole part that has more.
+func number(v float64) string {
+	switch {
+	case math.IsNaN(v):
+		return ""
+	case math.Abs(v) >= 100:
+		return message.NewPrinter(language.English).Sprintf("%.0f", v)
+	default:
+		return strconv.FormatFloat(v, 'g', 3, 64)
+	}
+}
+
+func times(ratio float64) string {
+	if math.IsNaN(ratio) {
+		return ""
+	}
+	return strconv.FormatFloat(ratio, 'f', 2, 64) + "x"
+}

@@ -1,0 +1,121 @@
+package workload
+
+import (
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"quern/bench/internal/load"
+	"quern/bench/internal/stats"
+	"quern/bench/internal/wire"
+)
+
+const producers = 10
+
+// A workerPool has producers push one job at a time to workers that wait in
+// BRPOP on several queues. An operation is a job pushed and popped, and its
+// latency runs from the producer's send to the worker's receipt.
+type workerPool struct {
+	workers int
+	total   int
+	jobs    *load.Jobs
+	queues  []string
+	// target picks the queue of a job.
+	target func(id int) int
+	// preamble is a command, sent ahead of each push, that replies 0 or 1.
+	preamble []byte
+}
+
+// BlockedWorkers spreads jobs over three queues on three shards.
+func BlockedWorkers(workers, jobs int) Workload {
+	return func(t *Trial) {
+		var queues []string
+		for _, name := range []string{"first", "second", "third"} {
+			queues = append(queues, t.apart(name, 1, queues...)...)
+		}
+		workerPool{
+			workers: workers, total: jobs, jobs: load.RandomJobs(jobSize), queues: queues,
+			target: func(id int) int { return id % len(queues) },
+		}.run(t)
+	}
+}
+
+// Sidekiq replays what Sidekiq 6.4 sends for a job: SADD and LPUSH in one
+// pipeline from the client, and BRPOP from a worker.
+func Sidekiq(jobs int) Workload {
+	const (
+		before = `{"retry":true,"queue":"default","args":[1042,"hello"],"class":"MailJob","jid":"c812ef11`
+		after  = `","created_at":1797838055.5901322,"enqueued_at":1797838055.5903904}`
+	)
+	return func(t *Trial) {
+		workerPool{
+			workers: connections, total: jobs, jobs: load.TextJobs(before, after),
+			queues:   []string{t.key("queue:critical"), t.key("queue:default"), t.key("queue:low")},
+			target:   func(int) int { return 1 },
+			preamble: wire.Command("SADD", t.key("queues"), "default"),
+		}.run(t)
+	}
+}
+
+func (p workerPool) run(t *Trial) {
+	workers, senders := load.Connect(t.Session, p.workers), load.Connect(t.Session, producers)
+	ledger := load.NewLedger(t.Session, p.jobs, p.total)
+	sentAt, latencies := make([]atomic.Int64, p.total), make(stats.Latencies, p.total)
+	fetch := wire.Command(slices.Concat([]string{"BRPOP"}, p.queues, []string{"2"})...)
+	epoch := time.Now()
+	var allSent atomic.Bool
+
+	work := func(_, turn int, c *wire.Conn) {
+		for t.OK() {
+			tooLate := allSent.Load()
+			switch n := c.Ask(fetch).Array(); {
+			case n == 2:
+				source := p.queueNamed(c.Bulk())
+				id := ledger.Deliver(c.Bulk())
+				latencies[turn] = time.Since(epoch) - time.Duration(sentAt[id].Load())
+				if source != p.target(id) {
+					t.Failf("job %#x came from another queue than %s", id, p.queues[p.target(id)])
+				}
+				return
+			case n != -1:
+				t.Failf("BRPOP returned an array of %d", n)
+			case tooLate:
+				t.Failf("BRPOP timed out after the last push: a job is lost")
+			}
+		}
+	}
+	var m meter
+	t.measure(&m, p.total, func() stats.Latencies {
+		var working sync.WaitGroup
+		working.Go(func() { workers.Share(p.total, work) })
+		p.produce(senders, func(id int) { sentAt[id].Store(int64(time.Since(epoch))) })
+		allSent.Store(true)
+		working.Wait()
+		return latencies
+	})
+	ledger.WantAll()
+	t.wantTotalLength(p.queues, 0)
+	t.recordMeter("", &m)
+}
+
+func (p workerPool) produce(senders load.Clients, sending func(id int)) {
+	pushes := make([][]byte, len(p.queues))
+	for i, queue := range p.queues {
+		pushes[i] = slices.Concat(p.preamble, wire.Prefix(1, "LPUSH", queue))
+	}
+	requests := make([][]byte, len(senders.Conns))
+	senders.Share(p.total, func(client, id int, c *wire.Conn) {
+		requests[client] = p.jobs.AppendArg(append(requests[client][:0], pushes[p.target(id)]...), id)
+		sending(id)
+		c.Ask(requests[client])
+		if p.preamble != nil {
+			c.WantBetween(0, 1)
+		}
+		c.WantBetween(1, p.total)
+	})
+}
+
+func (p workerPool) queueNamed(name []byte) int {
+	return slices.IndexFunc(p.queues, func(queue string) bool { return queue == string(name) })
+}

@@ -1,0 +1,96 @@
+// Bench measures Quern beside Redis, and prints ratios of medians as Markdown.
+// It starts both servers itself, and checks every reply. docs/benchmarks.md
+// gives the method of each row.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"quern/bench/internal/report"
+	"quern/bench/internal/suite"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// A reader that leaves early, as head does, must not keep us from cleaning up.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	err := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	stop()
+	if err != nil && !errors.Is(err, flag.ErrHelp) {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err error) {
+	o, err := parseOptions(args, stdout)
+	if err != nil {
+		return err
+	}
+	o.Source = sourceRoot(ctx)
+	if o.list && len(o.patterns) == 0 {
+		o.patterns = []string{"*/*"}
+	}
+	rows, err := suite.Select(suite.Rows(o.Settings), o.patterns, o.addr != "")
+	if err != nil {
+		return err
+	}
+	if o.list {
+		for _, row := range rows {
+			fmt.Fprintf(stdout, "%-28s %s\n", row.Name(), row.About)
+		}
+		return nil
+	}
+
+	parent, err := filepath.Abs(o.dir)
+	if err != nil {
+		return err
+	}
+	scratch, err := os.MkdirTemp(parent, "quern-bench-")
+	if err != nil {
+		return fmt.Errorf("--dir: %w", err)
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	runner, err := setUp(ctx, o, scratch, stdout, stderr)
+	if err != nil {
+		return err
+	}
+	return runSuites(ctx, runner, rows, stdout, stderr)
+}
+
+// runSuites prints each suite as it ends, or as much of it as ran before an
+// interrupt. A row that fails does not stop the others.
+func runSuites(ctx context.Context, runner suite.Runner, rows []suite.Row, stdout, stderr io.Writer) error {
+	var failed []string
+	for len(rows) > 0 && ctx.Err() == nil {
+		name := rows[0].Suite
+		var results []*report.Result
+		var notes strings.Builder
+		for ; len(rows) > 0 && rows[0].Suite == name && ctx.Err() == nil; rows = rows[1:] {
+			result, err := runner.Run(ctx, rows[0])
+			if err == nil {
+				results = append(results, result)
+				continue
+			}
+			fmt.Fprintf(stderr, "%s failed: %v\n", rows[0].Name(), err)
+			failed = append(failed, rows[0].Name())
+			fmt.Fprintf(&notes, "**%s failed**, and has no figures.\n\n", rows[0].Name())
+		}
+		if _, err := fmt.Fprintf(stdout, "## %s\n\n%s%s%s", name, report.Figures(results), report.Goals(results), &notes); err != nil {
+			return err
+		}
+	}
+	if len(failed) > 0 && ctx.Err() == nil {
+		return fmt.Errorf("these rows failed: %s", strings.Join(failed, ", "))
+	}
+	return context.Cause(ctx)
+}
