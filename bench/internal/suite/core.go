@@ -72,7 +72,7 @@ func core(s Settings) []Row {
 }
 
 func reliableCycle(s Settings) workload.Workload {
-	return workload.Cycle(workload.MoveAndRemove, s.scaled(200_000))
+	return workload.MoveCycle(s.scaled(200_000))
 }
 
 func blockedWorkers(s Settings) workload.Workload {

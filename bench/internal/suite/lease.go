@@ -9,14 +9,14 @@ import (
 
 func lease(s Settings) []Row {
 	const scriptName, streamsName = "Redis, Lua", "Redis Streams"
-	cycle := func(name, about string, protocol workload.Protocol) Row {
+	cycle := func(name, about string, subject func(jobs int) workload.Workload) Row {
 		jobs := s.scaled(150_000)
 		return Row{
 			name: name, About: about,
 			sides: []side{
-				quern(workload.Cycle(protocol, jobs), everysec()),
-				redis(workload.Cycle(workload.LeaseByScript, jobs), everysec()).named(scriptName),
-				redis(workload.Cycle(workload.LeaseByStream, jobs), everysec()).named(streamsName),
+				quern(subject(jobs), everysec()),
+				redis(workload.ScriptCycle(jobs), everysec()).named(scriptName),
+				redis(workload.StreamCycle(jobs), everysec()).named(streamsName),
 			},
 			goals: []report.Goal{atLeast(2, workload.RatePerCPU, scriptName), atLeast(1.5, workload.RatePerCPU, streamsName)},
 		}
@@ -31,8 +31,8 @@ func lease(s Settings) []Row {
 		return Row{name: name, About: about, sides: []side{many, few}, goals: []report.Goal{atMost(4, workload.AckCPU, few.name)}}
 	}
 	return []Row{
-		cycle("cycle", "LPUSH, QTAKE and QACK, against Lua with a sorted set and against Streams", workload.LeaseByReceipt),
-		cycle("cycle-policy", "the same with BLMOVE and LREM under a policy", workload.LeaseByPolicy),
+		cycle("cycle", "LPUSH, QTAKE and QACK, against Lua with a sorted set and against Streams", workload.ReceiptCycle),
+		cycle("cycle-policy", "the same with BLMOVE and LREM under a policy", workload.PolicyCycle),
 		acknowledge("ack-oldest", "LREM of the oldest of 500,000 jobs, against 1,000", workload.Acknowledge{}),
 		acknowledge("ack-random", "the same, of any job", workload.Acknowledge{Random: true}),
 		acknowledge("ack-oldest-policy", "ack-oldest with leases", workload.Acknowledge{Policy: true}),

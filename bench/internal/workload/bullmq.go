@@ -19,7 +19,8 @@ func BullMQ(dir string, jobs int) Workload {
 	return func(t *Trial) {
 		host, port := t.hostPort()
 		run := func(jobs int) time.Duration {
-			cmd := exec.CommandContext(t.Context(), "node", "-e", bullMQProgram, host, port, t.key("bull"), strconv.Itoa(jobs))
+			cmd := exec.CommandContext(t.Context(), "node", "--input-type=commonjs", "-e", bullMQProgram,
+				host, port, t.key("bull"), strconv.Itoa(jobs))
 			cmd.Dir = dir
 			output := t.runClient(cmd)
 			var seconds float64

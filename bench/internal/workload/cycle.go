@@ -9,11 +9,11 @@ import (
 // cycleDepth is how many jobs a client handles at once.
 const cycleDepth = 16
 
-// A Protocol sets up one way to run a reliable queue, and returns a worker for
+// A protocol sets up one way to run a reliable queue, and returns a worker for
 // each client and a check that no job is left in flight.
-type Protocol func(q cycleQueue) (workers []cycleWorker, wantSettled func())
+type protocol func(q cycleQueue) (workers []cycleWorker, wantSettled func())
 
-// A cycleQueue is what a Protocol is given.
+// A cycleQueue is what a protocol is given.
 type cycleQueue struct {
 	*Trial
 	name   string
@@ -32,14 +32,14 @@ type cycleWorker struct {
 	acked func(c *wire.Conn)
 }
 
-// Cycle has each client push 16 jobs on a shared queue, take 16 and acknowledge
+// cycle has each client push 16 jobs on a shared queue, take 16 and acknowledge
 // those, in three round trips. An operation is one job's whole cycle.
-func Cycle(protocol Protocol, jobs int) Workload {
+func cycle(setUp protocol, jobs int) Workload {
 	return func(t *Trial) {
 		turns := ceilDiv(jobs, cycleDepth)
 		q := cycleQueue{Trial: t, name: t.key("queue"), total: turns * cycleDepth, jobs: load.RandomJobs(jobSize)}
 		q.ledger = load.NewLedger(t.Session, q.jobs, q.total)
-		workers, wantSettled := protocol(q)
+		workers, wantSettled := setUp(q)
 		clients := load.Connect(t.Session, len(workers))
 		buffers := make([]struct{ request, acks []byte }, len(workers))
 

@@ -10,9 +10,11 @@ import (
 // longLease outlasts any trial.
 const longLease = "3600"
 
-// MoveAndRemove is LPUSH, BLMOVE and LREM. Each worker has a processing list,
+// MoveCycle is LPUSH, BLMOVE and LREM. Each worker has a processing list,
 // on another shard than the queue.
-func MoveAndRemove(q cycleQueue) ([]cycleWorker, func()) {
+func MoveCycle(jobs int) Workload { return cycle(moveAndRemove, jobs) }
+
+func moveAndRemove(q cycleQueue) ([]cycleWorker, func()) {
 	processing := q.apart("processing", connections, q.name)
 	workers := make([]cycleWorker, len(processing))
 	for i, list := range processing {
@@ -22,10 +24,12 @@ func MoveAndRemove(q cycleQueue) ([]cycleWorker, func()) {
 	return workers, func() { q.wantTotalLength(processing, 0) }
 }
 
-// LeaseByPolicy is MoveAndRemove on a queue whose policy gives leases.
-func LeaseByPolicy(q cycleQueue) ([]cycleWorker, func()) {
+// PolicyCycle is MoveCycle on a queue whose policy gives leases.
+func PolicyCycle(jobs int) Workload { return cycle(leaseByPolicy, jobs) }
+
+func leaseByPolicy(q cycleQueue) ([]cycleWorker, func()) {
 	q.control.Do("QPOLICY", "SET", q.name, "LEASE", longLease).WantStatus("OK")
-	workers, wantEmpty := MoveAndRemove(q)
+	workers, wantEmpty := moveAndRemove(q)
 	return workers, func() {
 		wantEmpty()
 		info := q.control.Do("QINFO", q.name).Map()
@@ -34,8 +38,10 @@ func LeaseByPolicy(q cycleQueue) ([]cycleWorker, func()) {
 	}
 }
 
-// LeaseByReceipt is LPUSH, QTAKE and QACK, on the same lists as MoveAndRemove.
-func LeaseByReceipt(q cycleQueue) ([]cycleWorker, func()) {
+// ReceiptCycle is LPUSH, QTAKE and QACK, on the same lists as MoveCycle.
+func ReceiptCycle(jobs int) Workload { return cycle(leaseByReceipt, jobs) }
+
+func leaseByReceipt(q cycleQueue) ([]cycleWorker, func()) {
 	processing, source := q.apart("processing", connections, q.name), []byte(q.name)
 	workers := make([]cycleWorker, len(processing))
 	for i, list := range processing {
@@ -63,9 +69,11 @@ func readDelivery(c *wire.Conn, source []byte) (job []byte) {
 	return c.Bulk()
 }
 
-// LeaseByScript is the least that gives Redis a lease: a script pops a job into
+// ScriptCycle is the least that gives Redis a lease: a script pops a job into
 // a sorted set of deadlines, and a plain ZREM acknowledges it.
-func LeaseByScript(q cycleQueue) ([]cycleWorker, func()) {
+func ScriptCycle(jobs int) Workload { return cycle(leaseByScript, jobs) }
+
+func leaseByScript(q cycleQueue) ([]cycleWorker, func()) {
 	const script = `local job = redis.call('RPOP', KEYS[1])
 if job then redis.call('ZADD', KEYS[2], ARGV[1], job) end
 return job`
@@ -84,8 +92,10 @@ return job`
 	return workers, func() { q.control.Do("ZCARD", leases).WantInt(0) }
 }
 
-// LeaseByStream is XADD, XREADGROUP, XACK and XDEL.
-func LeaseByStream(q cycleQueue) ([]cycleWorker, func()) {
+// StreamCycle is XADD, XREADGROUP, XACK and XDEL.
+func StreamCycle(jobs int) Workload { return cycle(leaseByStream, jobs) }
+
+func leaseByStream(q cycleQueue) ([]cycleWorker, func()) {
 	const group, field = "workers", "job"
 	stream := q.key("stream")
 	q.control.Do("XGROUP", "CREATE", stream, group, "$", "MKSTREAM").WantStatus("OK")
