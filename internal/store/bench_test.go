@@ -38,10 +38,10 @@ func BenchmarkBacklog(b *testing.B) {
 	}
 	defer s.Close()
 	store := func(changes part.Changes) error {
-		if err := s.Write(&Checkpoint{Rows: []Row{{ID: 1, Name: "q", Changes: changes}}}); err != nil {
+		if err := s.Write(&Checkpoint{Rows: []Row{{ID: 1, Name: "q", Changes: changes}}}, ample); err != nil {
 			return err
 		}
-		_, err := s.Settle(1 << 30)
+		_, err := s.Settle()
 		return err
 	}
 	for b.Loop() {
@@ -84,7 +84,7 @@ func BenchmarkSmallKeys(b *testing.B) {
 	}
 	start := cpuTime(b)
 	for b.Loop() {
-		if err := s.Write(cp); err != nil {
+		if err := s.Write(cp, ample); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -148,6 +148,8 @@ func (c *conn) close() error {
 var (
 	// ErrDamaged is wrapped by every error that means the store's bytes are not those that were written.
 	ErrDamaged = errors.New("the store is damaged")
+	// ErrRead is wrapped by the error of a part that could not be read, but may be intact.
+	ErrRead = errors.New("cannot read the store")
 	// ErrSync is wrapped by the error of a failed sync, after which nothing can be promised.
 	ErrSync = errors.New("cannot sync the store")
 )

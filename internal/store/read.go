@@ -28,8 +28,12 @@ type Row struct {
 	part.Changes
 }
 
-func (m Meta) checksum(keys int64) int64 {
-	return int64(checksum(m.Data, m.Frame, m.Segment, uint64(m.Time), uint64(keys)))
+func (m Meta) checksum(keys int64, garbage bool) int64 {
+	flag := uint64(0)
+	if garbage {
+		flag = 1
+	}
+	return int64(checksum(m.Data, m.Frame, m.Segment, uint64(m.Time), uint64(keys), flag))
 }
 
 func (r *Row) checksum(name []byte) int64 {
@@ -43,16 +47,20 @@ func (s *Store) Meta() Meta { return s.meta }
 // Keys returns how many rows it has.
 func (s *Store) Keys() int64 { return s.keys }
 
-func (c *conn) getMeta() (m Meta, keys int64, err error) {
-	sum := int64(-1)
+func (c *conn) getMeta() (m Meta, t tally, err error) {
+	sum, garbage := int64(-1), false
 	err = c.query(func(row columns) error {
-		m, keys, sum = Meta{row.uint(0), row.uint(1), row.int(2), row.bytes(5)}, row.int(3), row.int(4)
+		m = Meta{row.uint(0), row.uint(1), row.int(2), row.bytes(6)}
+		t.keys, garbage, sum, t.maxID = row.int(3), row.int(4) != 0, row.int(5), row.int(7)
 		return nil
-	}, "SELECT frame, segment, time, keys, crc, data FROM meta WHERE id = 1")
-	if err == nil && sum != m.checksum(keys) {
+	}, "SELECT frame, segment, time, keys, garbage, crc, data, (SELECT max(id) FROM keys) FROM meta WHERE id = 1")
+	if err == nil && sum != m.checksum(t.keys, garbage) {
 		err = fmt.Errorf("%w: the checkpoint's description fails its checksum", ErrDamaged)
 	}
-	return m, keys, err
+	if err == nil && garbage {
+		t.garbage, err = c.getGarbage()
+	}
+	return m, t, err
 }
 
 // Rows calls visit for each key. With a row that fails its checksum it passes
@@ -65,6 +73,10 @@ func (s *Store) Rows(visit func(row *Row, damage error) error) error {
 	type fetched struct {
 		Row
 		damage error
+	}
+	deleted := map[uint64]bool{}
+	for _, g := range s.garbage {
+		deleted[g.value] = deleted[g.value] || g.count == 0
 	}
 	var rows []fetched
 	seen := int64(0)
@@ -88,6 +100,9 @@ func (s *Store) Rows(visit func(row *Row, damage error) error) error {
 			}, "SELECT id, space, type, expiry, crc, name, head FROM keys WHERE id >= ? ORDER BY id", from)
 		})
 		for i := range rows {
+			if deleted[rows[i].ID] && rows[i].damage == nil {
+				continue
+			}
 			if err := visit(&rows[i].Row, rows[i].damage); err != nil {
 				return err
 			}
@@ -108,12 +123,12 @@ func (s *Store) Rows(visit func(row *Row, damage error) error) error {
 func (s *Store) Part(value, id uint64) (data []byte, err error) {
 	c, open := <-s.reader
 	if !open {
-		return nil, fmt.Errorf("cannot read the store: %w", fs.ErrClosed)
+		return nil, fmt.Errorf("%w: %w", ErrRead, fs.ErrClosed)
 	}
 	defer func() { s.reader <- c }()
 	if c == nil {
-		if c, err = dial(s.path, s.query, "busy_timeout = 5000", "cache_size = -256", "cell_size_check = ON"); err != nil {
-			return nil, err
+		if c, err = dial(s.path, s.query, busyTimeout, "cache_size = -256", "cell_size_check = ON"); err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrRead, err)
 		}
 	}
 
@@ -127,8 +142,10 @@ func (s *Store) Part(value, id uint64) (data []byte, err error) {
 		return nil
 	}, "SELECT crc, data FROM parts WHERE value = ? AND part = ? ORDER BY piece", int64(value), int64(id))
 	switch {
-	case err != nil:
+	case errors.Is(err, ErrDamaged):
 		return nil, err
+	case err != nil:
+		return nil, fmt.Errorf("%w: %w", ErrRead, err)
 	case sum == -1:
 		return nil, fmt.Errorf("%w: part %d of value %d is missing", ErrDamaged, id, value)
 	case sum != int64(checksum(data, value, id)):

@@ -11,6 +11,7 @@ const (
 	Format = 1
 
 	applicationID = 0x5155524e // "QURN"
+	vacuumFull    = 1          // a value of SQLite's auto_vacuum
 	pageSize      = 16 << 10
 
 	// pieceSize bounds a row of parts, and with it SQLite's own copies of a huge element.
@@ -20,17 +21,18 @@ const (
 // Parts are appended in rowid order whatever their value, which is the one
 // pattern of inserts for which SQLite moves no cells.
 const schema = `
-CREATE TABLE meta (id INTEGER PRIMARY KEY, frame INTEGER, segment INTEGER, time INTEGER, keys INTEGER, crc INTEGER, data BLOB);
+CREATE TABLE meta (id INTEGER PRIMARY KEY, frame INTEGER, segment INTEGER, time INTEGER, keys INTEGER, garbage INTEGER, crc INTEGER, data BLOB);
 CREATE TABLE keys (id INTEGER PRIMARY KEY, space INTEGER, type INTEGER, expiry INTEGER, crc INTEGER, name BLOB, head BLOB);
 CREATE TABLE parts (value INTEGER, part INTEGER, piece INTEGER, crc INTEGER, data BLOB);
-CREATE UNIQUE INDEX parts_by_value ON parts (value, part, piece);`
+CREATE UNIQUE INDEX parts_by_value ON parts (value, part, piece);
+CREATE TABLE garbage (crc INTEGER, data BLOB);`
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // checksum covers a row's numbers as well as its bytes, so that good bytes in
 // the wrong place fail it too.
 func checksum(data []byte, numbers ...uint64) uint32 {
-	b := make([]byte, 0, 40)
+	b := make([]byte, 0, 48)
 	for _, n := range numbers {
 		b = binary.LittleEndian.AppendUint64(b, n)
 	}
@@ -64,6 +66,6 @@ func (c *conn) createSchema() error {
 		if err != nil {
 			return err
 		}
-		return c.putMeta(Meta{}, 0)
+		return c.putMeta(Meta{}, 0, false)
 	})
 }

@@ -1,6 +1,9 @@
 package store
 
-import "fmt"
+import (
+	"errors"
+	"fmt"
+)
 
 // Usage returns the bytes of the store's file that hold data, and those that
 // are free for reuse until Shrink gives them back.
@@ -18,31 +21,17 @@ func (s *Store) measure(c *conn) error {
 }
 
 // Settle moves what has been written from SQLite's own log into the database,
-// syncs both, and empties that log unless it is no larger than keep bytes:
-// overwriting a file is cheaper than growing it. It reports false if a reader
-// of an older checkpoint, such as a backup, kept it from finishing.
-func (s *Store) Settle(keep int64) (done bool, err error) {
+// syncs both, and empties that log. It reports false if a reader of an older
+// checkpoint, such as a backup, kept it from finishing.
+func (s *Store) Settle() (done bool, err error) {
 	err = s.with(func(c *conn) error {
-		var frames int64
-		settle := func(mode string) error {
-			return c.query(func(row columns) error {
-				done, frames = row.int(0) == 0, row.int(1)
-				return nil
-			}, "PRAGMA wal_checkpoint("+mode+")")
-		}
 		// Readers of parts are gone in a moment; a backup is not worth waiting for.
 		if err := c.script("PRAGMA busy_timeout = 100"); err != nil {
 			return err
 		}
-		defer c.script("PRAGMA busy_timeout = 5000") //nolint:errcheck // it does no I/O
-		if err := settle("RESTART"); err != nil || !done {
-			return err
-		}
-		if s.walBytes = max(s.walBytes, frames*pageSize); s.walBytes <= keep && keep > 0 {
-			return nil
-		}
-		s.walBytes = 0
-		return settle("TRUNCATE")
+		busy, err := c.number("PRAGMA wal_checkpoint(TRUNCATE)")
+		done = busy == 0 && err == nil
+		return errors.Join(err, c.script("PRAGMA "+busyTimeout))
 	})
 	return done, err
 }

@@ -18,6 +18,8 @@ const Name = "store.db"
 // readers is how many parts can be read at once.
 const readers = 4
 
+const busyTimeout = "busy_timeout = 5000"
+
 // Options configures a Store.
 type Options struct {
 	Dir disk.Dir
@@ -35,11 +37,9 @@ type Store struct {
 	writer chan *conn // holds the connection while it is not in use
 	reader chan *conn // likewise; nil stands for one that is yet to be opened
 
-	meta  Meta
-	keys  int64 // rows in keys
-	maxID int64 // no row in keys has a larger id
+	meta Meta
+	tally
 
-	walBytes         int64 // the size to which this process has grown SQLite's log
 	pages, freePages atomic.Int64
 }
 
@@ -58,7 +58,7 @@ func open(opts Options) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{path: path, query: url.Values{"mode": {"rw"}}, writer: make(chan *conn, 1)}
-	pragmas := []string{"busy_timeout = 5000", "cache_size = -2048", "synchronous = FULL", "fullfsync = ON", "cell_size_check = ON"}
+	pragmas := []string{busyTimeout, "cache_size = -2048", "synchronous = FULL", "fullfsync = ON", "cell_size_check = ON"}
 	if opts.VFS != "" {
 		s.query.Set("vfs", opts.VFS)
 		pragmas = append([]string{"locking_mode = EXCLUSIVE"}, pragmas...)
@@ -69,10 +69,17 @@ func open(opts Options) (*Store, error) {
 			s.reader <- nil
 		}
 	}
-	if opts.ReadOnly {
-		s.query.Set("mode", "ro")
-	} else if err := touch(opts.Dir); err != nil {
+	switch exists, err := Exists(opts.Dir); {
+	case err != nil:
 		return nil, err
+	case opts.ReadOnly && !exists:
+		return nil, fs.ErrNotExist
+	case opts.ReadOnly:
+		s.query.Set("mode", "ro")
+	case !exists:
+		if err := touch(opts.Dir); err != nil {
+			return nil, err
+		}
 	}
 
 	c, err := dial(path, s.query, pragmas...)
@@ -86,13 +93,9 @@ func open(opts Options) (*Store, error) {
 	return s, nil
 }
 
-// touch creates the file if it is missing. SQLite would let everyone read it,
+// touch creates the empty file. SQLite would let everyone read it,
 // but gives its other files the mode of this one.
 func touch(dir disk.Dir) error {
-	// Opening an existing file is avoided: closing it would drop this process's locks on it.
-	if exists, err := Exists(dir); exists || err != nil {
-		return err
-	}
 	f, err := dir.Create(Name)
 	if err != nil {
 		return err
@@ -111,8 +114,8 @@ func Exists(dir disk.Dir) (bool, error) {
 	return false, err
 }
 
-// ErrBlank is the error of opening read-only a store whose creation never finished.
-var ErrBlank = fmt.Errorf("the store has no tables yet: %w", fs.ErrNotExist)
+// errBlank is the error of opening read-only a store whose creation never finished.
+var errBlank = fmt.Errorf("the store has no tables yet: %w", fs.ErrNotExist)
 
 func (s *Store) start(c *conn, readOnly bool) error {
 	blank, err := c.checkFormat()
@@ -120,7 +123,7 @@ func (s *Store) start(c *conn, readOnly bool) error {
 		return err
 	}
 	if blank && readOnly {
-		return ErrBlank
+		return errBlank
 	}
 	if !readOnly {
 		// Settle, not a commit, moves pages out of SQLite's own log.
@@ -133,14 +136,19 @@ func (s *Store) start(c *conn, readOnly bool) error {
 		}
 	}
 	if blank {
-		if err := c.createSchema(); err != nil {
-			return err
-		}
+		err = c.createSchema()
+	} else if mode, _ := c.number("PRAGMA auto_vacuum"); mode == vacuumFull && !readOnly {
+		err = c.script("PRAGMA auto_vacuum = INCREMENTAL") // a crash interrupted Shrink
 	}
-	if s.meta, s.keys, err = c.getMeta(); err != nil {
+	if err != nil {
 		return err
 	}
-	if s.maxID, err = c.number("SELECT max(id) FROM keys"); err != nil {
+	// In one transaction, since a server may be collecting garbage under a reader.
+	if err := c.script("BEGIN"); err != nil {
+		return err
+	}
+	s.meta, s.tally, err = c.getMeta()
+	if err := errors.Join(err, c.script("COMMIT")); err != nil {
 		return err
 	}
 	return s.measure(c)

@@ -19,6 +19,9 @@ import (
 	"quern/internal/part"
 )
 
+// ample is room for any deletion.
+const ample = 1 << 30
+
 func must(t *testing.T, err error) {
 	t.Helper()
 	if err != nil {
@@ -107,17 +110,24 @@ func randomCheckpoint(random *rand.Rand, model map[uint64]value) *Checkpoint {
 
 func TestRandomCheckpointsLeaveWhatAPlainMapHolds(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	s := openFake(t, fake.New())
+	dir := fake.New()
+	s := openFake(t, dir)
 	model := map[uint64]value{}
 	for round := range 200 {
-		must(t, s.Write(randomCheckpoint(random, model)))
-		_, err := s.Settle(0)
-		must(t, err)
+		must(t, s.Write(randomCheckpoint(random, model), 0))
+		if round%10 == 0 { // with garbage left, most times
+			dir = dir.Kill()
+			s = openFake(t, dir)
+		}
 		got, err := dump(s, partsOf(model))
 		must(t, err)
 		if diff := cmp.Diff(model, got); diff != "" {
 			t.Fatalf("round %d:\n%s", round, diff)
 		}
+		if round%3 != 0 {
+			continue
+		}
+		must(t, s.Collect(0))
 		want := int64(0)
 		for _, v := range model {
 			want += int64(len(v.Parts))
@@ -139,7 +149,7 @@ func TestManyKeysAndAHugePartSurviveReopening(t *testing.T) {
 	for id := range uint64(2500) {
 		cp.Rows = append(cp.Rows, list(id+1, 0, 0))
 	}
-	must(t, s.Write(cp))
+	must(t, s.Write(cp, ample))
 	must(t, s.Close())
 
 	s = mustOpen(t, Options{Dir: dir})
@@ -158,11 +168,11 @@ func TestACheckpointThatFailsOnAFullDiskCanBeOfferedAgain(t *testing.T) {
 	s := openFake(t, dir)
 	cp := &Checkpoint{Meta: Meta{Frame: 9}, Rows: []Row{list(1, 50, 16000)}}
 	dir.SetCapacity(400 << 10)
-	if err := s.Write(cp); err == nil || errors.Is(err, ErrDamaged) || s.Keys() != 0 || s.Meta().Frame != 0 {
+	if err := s.Write(cp, ample); err == nil || errors.Is(err, ErrDamaged) || s.Keys() != 0 || s.Meta().Frame != 0 {
 		t.Fatalf("error = %v, with %d keys", err, s.Keys())
 	}
 	dir.SetCapacity(4 << 20)
-	must(t, s.Write(cp))
+	must(t, s.Write(cp, ample))
 	if data, err := s.Part(1, 49); err != nil || len(data) != 16000 || s.Keys() != 1 {
 		t.Fatalf("part has %d bytes, error %v, with %d keys", len(data), err, s.Keys())
 	}
@@ -171,12 +181,12 @@ func TestACheckpointThatFailsOnAFullDiskCanBeOfferedAgain(t *testing.T) {
 func TestPartsCanBeReadDuringACheckpoint(t *testing.T) {
 	s := mustOpen(t, Options{Dir: disk.OS(t.TempDir())})
 	defer s.Close()
-	must(t, s.Write(&Checkpoint{Rows: []Row{list(1, 3, 100)}}))
+	must(t, s.Write(&Checkpoint{Rows: []Row{list(1, 3, 100)}}, ample))
 	must(t, s.with(func(c *conn) error {
 		return c.transact(func() error {
 			// More than the cache holds, so that SQLite has to write before the commit.
-			tr := transaction{conn: c, keys: 1, maxID: 1}
-			must(t, tr.apply(&Checkpoint{Deleted: []uint64{1}, Rows: []Row{list(2, 200, 16000)}}))
+			tr := transaction{conn: c, tally: s.tally}
+			must(t, tr.apply(&Checkpoint{Deleted: []uint64{1}, Rows: []Row{list(2, 200, 16000)}}, ample))
 			_, err := s.Part(1, 2)
 			return err
 		})
@@ -187,12 +197,12 @@ func TestShrinkGivesSpaceBackAndKeepsTheRest(t *testing.T) {
 	for _, budget := range []int64{100 << 10, 10 << 20} {
 		dir := t.TempDir()
 		s := mustOpen(t, Options{Dir: disk.OS(dir)})
-		must(t, s.Write(&Checkpoint{Rows: []Row{list(1, 100, 16000), list(2, 10, 16000)}}))
-		must(t, s.Write(&Checkpoint{Deleted: []uint64{1}}))
+		must(t, s.Write(&Checkpoint{Rows: []Row{list(1, 100, 16000), list(2, 10, 16000)}}, ample))
+		must(t, s.Write(&Checkpoint{Deleted: []uint64{1}}, ample))
 		for range 20 {
 			must(t, s.Shrink(budget))
 		}
-		_, err := s.Settle(0)
+		_, err := s.Settle()
 		must(t, err)
 		entries, err := disk.OS(dir).List()
 		must(t, err)
@@ -212,7 +222,7 @@ func TestAFlippedBitIsReportedOrHarmlessButNeverServed(t *testing.T) {
 	s := mustOpen(t, Options{Dir: dir, VFS: dir.VFS(t)})
 	random, model := rand.New(rand.NewPCG(3, 4)), map[uint64]value{}
 	for range 5 {
-		must(t, s.Write(randomCheckpoint(random, model)))
+		must(t, s.Write(randomCheckpoint(random, model), 0))
 	}
 	must(t, s.Close())
 	f, err := dir.Open(Name)

@@ -42,6 +42,9 @@ type Log struct {
 	safe    atomic.Uint64
 	_       cpu.CacheLinePad
 
+	earned atomic.Uint64 // what safe would be, were it not held
+	held   atomic.Bool
+
 	cutter cutter
 	_      cpu.CacheLinePad
 	writer writer
@@ -65,16 +68,34 @@ func New(opts Options) *Log {
 // Safe returns the last frame whose replies may leave.
 func (l *Log) Safe() uint64 { return l.safe.Load() }
 
-// advance raises Safe to frame. Writer and syncer may race here, around a
-// change of mode.
-func (l *Log) advance(frame uint64) {
-	for old := l.safe.Load(); old < frame; old = l.safe.Load() {
-		if l.safe.CompareAndSwap(old, frame) {
-			l.opts.OnSafe()
-			return
-		}
+// Hold stops Safe from advancing, or lets it catch up. Frames are written all
+// the same, but clients that wait for their replies send nothing more.
+func (l *Log) Hold(hold bool) {
+	if l.held.Swap(hold) && !hold {
+		l.advance(0)
 	}
 }
+
+// advance declares frames up to the given one safe.
+func (l *Log) advance(frame uint64) {
+	raise(&l.earned, frame)
+	if !l.held.Load() && raise(&l.safe, l.earned.Load()) {
+		l.opts.OnSafe()
+	}
+}
+
+// raise sets n to value if that is larger, and reports whether it did.
+func raise(n *atomic.Uint64, value uint64) bool {
+	for old := n.Load(); old < value; old = n.Load() {
+		if n.CompareAndSwap(old, value) {
+			return true
+		}
+	}
+	return false
+}
+
+// Last returns the last frame with a payload that has been written.
+func (l *Log) Last() uint64 { return l.writer.filled.Load() }
 
 // Err returns the reason why the log is not getting written, or nil. While
 // there is one, the caller must let no new write run.

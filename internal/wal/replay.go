@@ -41,7 +41,7 @@ func (l *Log) Replay(from Mark, apply func(Frame) error) (*Scanned, error) {
 	l.syncer.synced.Store(s.synced)
 	l.writer.attested.Store(s.synced)
 	l.writer.written.Store(s.Last)
-	l.writer.filled.Store(s.Last)
+	l.writer.filled.Store(s.filled)
 	l.size.Store(s.Bytes)
 	l.cutter.mu.Lock()
 	l.cutter.open = s.Last + 1
@@ -131,6 +131,17 @@ func Copy(from, to disk.Dir) error {
 		}
 	}
 	return nil
+}
+
+// Extent returns the bytes in dir's segments from mark on.
+func Extent(dir disk.Dir, mark Mark) (bytes int64, err error) {
+	entries, err := dir.List()
+	for _, e := range entries {
+		if n, ok := parseSegmentName(e.Name); ok && n >= mark.Segment {
+			bytes += e.Size
+		}
+	}
+	return bytes, err
 }
 
 // CheckFormat returns an error if dir has a segment of a newer format.

@@ -14,6 +14,7 @@ type Scanned struct {
 	Bytes int64  // in good frames
 	Tail  *Tail  // what follows them, if anything does
 
+	filled   uint64   // the last good frame with a payload
 	synced   uint64   // the last frame that a good one calls synced
 	segments []uint64 // all from the mark on
 }
@@ -100,6 +101,9 @@ func (s *Scanned) scanSegment(dir disk.Dir, number uint64, apply func(Frame) err
 			size := frameHeaderSize + int64(h.length)
 			s.Last, s.synced, s.Bytes = h.number, max(s.synced, h.synced), s.Bytes+size
 			r.offset += size
+			if h.length > 0 {
+				s.filled = h.number
+			}
 		}
 	}
 	if s.Tail == nil {

@@ -34,13 +34,17 @@ type segment struct {
 
 func segmentName(number uint64) string { return fmt.Sprintf("%012d.log", number) }
 
+func parseSegmentName(name string) (number uint64, ok bool) {
+	number, err := strconv.ParseUint(strings.TrimSuffix(name, ".log"), 10, 64)
+	return number, err == nil && segmentName(number) == name
+}
+
 // listSegments returns the numbers of the segments in dir, in order.
 func listSegments(dir disk.Dir) ([]uint64, error) {
 	entries, err := dir.List()
 	var numbers []uint64
 	for _, e := range entries {
-		n, err := strconv.ParseUint(strings.TrimSuffix(e.Name, ".log"), 10, 64)
-		if err == nil && segmentName(n) == e.Name {
+		if n, ok := parseSegmentName(e.Name); ok {
 			numbers = append(numbers, n)
 		}
 	}
