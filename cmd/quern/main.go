@@ -26,7 +26,9 @@ type subcommand struct {
 	run                 func(ctx context.Context, args []string, stdout, stderr io.Writer) error
 }
 
-var subcommands = []subcommand{}
+var subcommands = []subcommand{
+	{"import", "URL [--to URL]", "copy the keys of a Redis or Quern server to another", runImport},
+}
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
