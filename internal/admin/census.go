@@ -1,0 +1,202 @@
+package admin
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+const (
+	scanCount  = 1000
+	maxScans   = 2000 // calls of QLIST in one census
+	maxCounted = 100_000
+	maxNames   = 16 << 20 // bytes, of the queues counted
+	infoBatch  = 256
+
+	// A list that is emptied stops existing, and a healthy queue is empty most of the time.
+	// To keep it from flickering, a census asks again after those that it saw lately.
+	rememberFor   = 15 * time.Minute
+	maxRemembered = 2000
+)
+
+// A place is a key in a database.
+type place struct {
+	DB  int `json:"db"`
+	Key key `json:"key"`
+}
+
+// A queue is the reply to QINFO.
+type queue struct {
+	place
+	Ready       int64   `json:"ready"`
+	InFlight    int64   `json:"inflight"`
+	Delayed     int64   `json:"delayed"`
+	Dead        int64   `json:"dead"`
+	Waiters     int64   `json:"waiters"`
+	Paused      int64   `json:"paused"`
+	OldestAge   int64   `json:"oldestAge"`
+	Pushed      int64   `json:"pushed"`
+	Taken       int64   `json:"taken"`
+	Acked       int64   `json:"acked"`
+	Redelivered int64   `json:"redelivered"`
+	MemoryBytes int64   `json:"memoryBytes"`
+	DiskBytes   int64   `json:"diskBytes"`
+	DeadLetter  key     `json:"deadLetter"`
+	Policy      *policy `json:"policy"`
+}
+
+func parseQueue(at place, r reply, policies map[key]*policy) queue {
+	n := func(name string) int64 { return r.field(name).int() }
+	q := queue{
+		place: at, Ready: n("ready"), InFlight: n("inflight"), Delayed: n("delayed"), Dead: n("dead"),
+		Waiters: n("waiters"), Paused: n("paused"), OldestAge: n("oldest_age"),
+		Pushed: n("pushed"), Taken: n("taken"), Acked: n("acked"), Redelivered: n("redelivered"),
+		MemoryBytes: n("memory_bytes"), DiskBytes: n("disk_bytes"), DeadLetter: key(r.field("deadletter").text),
+	}
+	if pattern := r.field("policy"); !pattern.null {
+		q.Policy = policies[key(pattern.text)]
+	}
+	return q
+}
+
+func (q *queue) jobs() int64 { return q.Ready + q.InFlight + q.Delayed + q.Dead }
+
+// A census finds the queues of every database. It is safe for concurrent use.
+type census struct {
+	mu   sync.Mutex
+	seen map[place]time.Time
+}
+
+// A count is what one census found.
+type count struct {
+	queues   []queue // the fullest first
+	complete bool    // no limit cut it short
+
+	scans, nameBytes int
+}
+
+// take counts the queues whose names match a glob, without the lists that hold their dead letters.
+func (cs *census) take(c *conn, match string) (*count, error) {
+	databases, err := c.setting("databases")
+	if err != nil {
+		return nil, err
+	}
+	known := map[int][]key{}
+	if match == "*" {
+		known = cs.recall()
+	}
+	n := &count{complete: true}
+	for db := range int(databases.int()) {
+		if err := n.database(c, db, match, known[db]); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortFunc(n.queues, func(a, b queue) int {
+		return cmp.Or(cmp.Compare(b.jobs(), a.jobs()), cmp.Compare(a.DB, b.DB), cmp.Compare(a.Key, b.Key))
+	})
+	if match == "*" {
+		cs.remember(n.queues)
+	}
+	return n, nil
+}
+
+func (cs *census) recall() map[int][]key {
+	cs.mu.Lock()
+	defer cs.mu.Unlock()
+	maps.DeleteFunc(cs.seen, func(_ place, at time.Time) bool { return time.Since(at) > rememberFor })
+	known := map[int][]key{}
+	for p := range cs.seen {
+		known[p.DB] = append(known[p.DB], p.Key)
+	}
+	return known
+}
+
+func (cs *census) remember(queues []queue) {
+	cs.mu.Lock()
+	defer cs.mu.Unlock()
+	if cs.seen == nil {
+		cs.seen = map[place]time.Time{}
+	}
+	now := time.Now()
+	for _, q := range queues {
+		_, known := cs.seen[q.place]
+		if q.jobs()+q.Waiters > 0 && len(q.Key) <= labelBytes && (known || len(cs.seen) < maxRemembered) {
+			cs.seen[q.place] = now
+		}
+	}
+}
+
+func (n *count) database(c *conn, db int, match string, known []key) error {
+	if _, err := c.do("SELECT", strconv.Itoa(db)); err != nil {
+		return err
+	}
+	names, err := n.list(c, match)
+	if err != nil || len(names)+len(known) == 0 {
+		return err
+	}
+	policies, err := listPolicies(c)
+	if err != nil {
+		return err
+	}
+	names = append(names, known...)
+	slices.Sort(names)
+	var queues []queue
+	holdsDead := map[key]bool{}
+	for batch := range slices.Chunk(slices.Compact(names), infoBatch) {
+		commands := make([][]string, len(batch))
+		for i, name := range batch {
+			commands[i] = []string{"QINFO", string(name)}
+		}
+		replies, err := c.pipeline(commands...)
+		if err != nil {
+			return err
+		}
+		for i, r := range replies {
+			if refusedWith(r.err, "WRONGTYPE") {
+				continue // the name has gone to another type
+			}
+			if r.err != nil {
+				return r.err
+			}
+			q := parseQueue(place{db, batch[i]}, r, policies)
+			queues = append(queues, q)
+			if q.Dead > 0 && q.DeadLetter != q.Key {
+				holdsDead[q.DeadLetter] = true
+			}
+		}
+	}
+	n.queues = append(n.queues, slices.DeleteFunc(queues, func(q queue) bool { return holdsDead[q.Key] })...)
+	return nil
+}
+
+func (n *count) list(c *conn, match string) (names []key, err error) {
+	for cursor := "0"; ; n.scans++ {
+		if n.scans >= maxScans || len(n.queues)+len(names) >= maxCounted || n.nameBytes >= maxNames {
+			n.complete = false
+			return names, nil
+		}
+		r, err := c.do("QLIST", cursor, "MATCH", match, "COUNT", strconv.Itoa(scanCount))
+		if err != nil {
+			return nil, err
+		}
+		for _, name := range r.items[1].items {
+			if name.cut() {
+				n.complete = false
+				continue
+			}
+			n.nameBytes += name.size
+			names = append(names, key(name.text))
+			// A queue whose jobs have all died is no list, and yet the one most worth showing.
+			if owner, ok := strings.CutSuffix(name.text, ":dead"); ok {
+				names = append(names, key(owner))
+			}
+		}
+		if cursor = r.items[0].text; cursor == "0" {
+			return names, nil
+		}
+	}
+}
