@@ -1,0 +1,150 @@
+package list
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+
+	"quern/internal/part"
+)
+
+// How a list is stored. Numbers are unsigned varints.
+//
+//	head of a packed list:  0, push time of the first entry, records
+//	head of a paged list:   1, highest part number used, the part of each page
+//	page:                   for each chunk: part, size, skip, count, first and
+//	                        oldest push time, lowest and highest lease
+//	chunk:                  records (see entry.go)
+const (
+	formPacked = iota
+	formPaged
+)
+
+var errStored = errors.New("stored list is damaged")
+
+// Flush hands over the chunks and pages that have changed since the last Flush.
+func (l *List) Flush(c *part.Changes) {
+	d := l.dir
+	if d == nil {
+		head := make([]byte, 0, 1+binary.MaxVarintLen32+len(l.packed.records()))
+		c.Head = append(appendNumbers(head, formPacked, uint64(l.packed.time[Left])), l.packed.records()...)
+		return
+	}
+	d.settled = d.lastPart
+	c.Drop, d.dropped = d.dropped, nil
+	for _, pg := range d.pages {
+		if !pg.clean {
+			d.flushPage(pg, c)
+		}
+	}
+	c.Head = appendNumbers(nil, formPaged, d.lastPart)
+	for _, pg := range d.pages {
+		c.Head = binary.AppendUvarint(c.Head, pg.part)
+	}
+}
+
+func (d *directory) flushPage(pg *page, c *part.Changes) {
+	data := make([]byte, 0, 24*len(pg.slots))
+	for i := range pg.slots {
+		s := &pg.slots[i]
+		if s.part == 0 {
+			d.lastPart++
+			records := s.node.records()
+			s.part, s.size, s.first = d.lastPart, uint32(len(records)), s.node.time[Left]
+			d.stored += len(records)
+			c.Put = append(c.Put, part.Part{ID: s.part, Data: records})
+		}
+		var leases span
+		if s.node != nil {
+			leases = s.node.leases
+		}
+		data = appendNumbers(data, s.part, uint64(s.size), uint64(s.skip), uint64(s.count),
+			uint64(s.first), uint64(s.oldest), leases.low, leases.high)
+	}
+	if pg.part == 0 {
+		d.lastPart++
+		pg.part = d.lastPart
+	}
+	c.Put = append(c.Put, part.Part{ID: pg.part, Data: data})
+	pg.clean, pg.oldest = true, pg.findOldest()
+}
+
+// Load rebuilds a list from its head and pages. Its chunks stay cold.
+func Load(head []byte, read part.Reader) (*List, error) {
+	var form, n uint64
+	head, ok := readNumbers(head, &form, &n)
+	switch {
+	case ok && form == formPacked && len(head) <= chunkBytes:
+		if c, ok := parseChunk(head, uint32(n)); ok {
+			c.pushed = uint32(c.n)
+			return &List{packed: c.clone()}, nil
+		}
+	case ok && form == formPaged && len(head) > 0:
+		d := &directory{lastPart: n, settled: n}
+		for len(head) > 0 {
+			var id uint64
+			if head, ok = readNumbers(head, &id); !ok {
+				return nil, errStored
+			}
+			data, err := read(id)
+			if err != nil {
+				return nil, err
+			}
+			if !d.loadPage(id, data) {
+				return nil, errStored
+			}
+		}
+		d.pushed = uint64(d.len)
+		return &List{dir: d}, nil
+	}
+	return nil, errStored
+}
+
+func (d *directory) loadPage(id uint64, data []byte) bool {
+	pg := &page{part: id}
+	var slots [pageSlots]slot
+	for len(data) > 0 {
+		var id, size, skip, count, first, oldest uint64
+		var leases span
+		var ok bool
+		data, ok = readNumbers(data, &id, &size, &skip, &count, &first, &oldest, &leases.low, &leases.high)
+		if !ok || pg.cold == pageSlots || id == 0 || id > d.lastPart || size > math.MaxUint32 ||
+			count == 0 || count > chunkEntries || skip > chunkEntries {
+			return false
+		}
+		s := &slots[pg.cold]
+		*s = slot{part: id, size: uint32(size), skip: uint16(skip), first: uint32(first), oldest: uint32(oldest)}
+		if leases != (span{}) {
+			s.node = &node{page: pg}
+			s.node.addLeases(leases.low, leases.high)
+		}
+		d.count(pg, s, int(count))
+		d.memory += s.memory()
+		d.stored += int(size)
+		pg.cold++
+	}
+	pg.slots = append([]slot(nil), slots[:pg.cold]...)
+	pg.clean, pg.oldest = true, pg.findOldest()
+	d.pages = append(d.pages, pg)
+	d.memory += pageBytes
+	d.cold += pg.cold
+	return pg.cold > 0
+}
+
+func appendNumbers(b []byte, numbers ...uint64) []byte {
+	for _, n := range numbers {
+		b = binary.AppendUvarint(b, n)
+	}
+	return b
+}
+
+func readNumbers(b []byte, numbers ...*uint64) (rest []byte, ok bool) {
+	for _, p := range numbers {
+		var width int
+		if *p, width = binary.Uvarint(b); width <= 0 {
+			return nil, false
+		}
+		b = b[width:]
+	}
+	return b, true
+}
