@@ -46,15 +46,15 @@ func (c *chunk) value(i int, e *Entry) []byte {
 }
 
 // Set replaces entry i, which keeps its push time.
-func (l *List) Set(i int, value []byte, tag Tag) { l.splice(i, value, tag, true) }
+func (l *List) Set(i int, value []byte, tag Tag) { l.splice(i, Left, value, tag, true) }
 
-// Insert adds an entry before entry i, and gives it the same push time.
-func (l *List) Insert(i int, value []byte, tag Tag) {
-	l.splice(i, value, tag, false)
+// Insert adds an entry on one side of entry i, and gives it the same push time.
+func (l *List) Insert(i int, side End, value []byte) {
+	l.splice(i, side, value, Tag{}, false)
 	l.dir.pushed++
 }
 
-func (l *List) splice(i int, value []byte, tag Tag, replace bool) {
+func (l *List) splice(i int, side End, value []byte, tag Tag, replace bool) {
 	var r record
 	r.setEntry(value, tag)
 	d := l.directory()
@@ -67,7 +67,7 @@ func (l *List) splice(i int, value []byte, tag Tag, replace bool) {
 	start, size := n.locate(i)
 	added := 0
 	if !replace {
-		size, added = 0, 1
+		start, size, added = start+size*int(side), 0, 1
 	}
 
 	before := cap(n.buf)
@@ -84,9 +84,9 @@ func (l *List) splice(i int, value []byte, tag Tag, replace bool) {
 	old, oldest, leases := n.chunk, s.oldest, n.leases
 	leases.add(tag.Lease)
 	for _, piece := range []chunk{
-		old.before(i),
+		old.before(i + int(side)),
 		single(Right, &r, old.from(i).time[Left], 0),
-		old.from(i + 1 - added),
+		old.from(i + int(side) + 1 - added),
 	} {
 		if piece.n > 0 {
 			p = d.placeOf(n)

@@ -231,12 +231,12 @@ func (pg *page) findOldest() uint32 {
 	return oldest
 }
 
-// Reset makes an emptied list as good as new, keeping its small allocations.
+// Reset readies an emptied list to be stored as a new value. It keeps its small
+// allocations and its total.
 func (l *List) Reset() {
-	l.packed.pushed = 0
 	if d := l.dir; d != nil {
 		pg := d.pages[0]
 		*pg = page{slots: pg.slots}
-		*d = directory{pages: d.pages, memory: pageBytes}
+		*d = directory{pages: d.pages, pushed: d.pushed, memory: pageBytes}
 	}
 }

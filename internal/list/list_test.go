@@ -126,8 +126,9 @@ func (t *trial) step(grow bool) {
 			l.Set(i, []byte(it.value), it.tag)
 			t.model[i] = it
 		} else {
-			l.Insert(i, []byte(it.value), it.tag)
-			t.model = slices.Insert(t.model, i, it)
+			side := End(t.rng.IntN(2))
+			l.Insert(i, side, []byte(it.value))
+			t.model = slices.Insert(t.model, i+int(side), item{value: it.value, time: it.time})
 		}
 	case op < 88:
 		t.search(t.model[i], end)

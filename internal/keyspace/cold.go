@@ -1,0 +1,17 @@
+package keyspace
+
+import (
+	"sync/atomic"
+
+	"quern/internal/list"
+)
+
+type cold struct {
+	storing atomic.Bool // a snapshot has been taken and is not yet durable
+}
+
+func (c *cold) init() {}
+
+func (ks *Keyspace) memoryChanged(bytes int) { ks.memory.Add(int64(bytes)) }
+
+func (l List) readAhead(list.End) {}

@@ -1,0 +1,162 @@
+package keyspace
+
+import "math/rand/v2"
+
+// The methods here need every shard held.
+
+// Databases returns the number of databases.
+func (tx *Tx) Databases() int { return len(tx.ks.slots) }
+
+func (tx *Tx) tableOf(s *Shard, db int, k kind) *keyTable {
+	return &s.tables[tx.ks.slots[db]*kindCount+uint16(k)]
+}
+
+// Count returns the number of keys in a database, and of those that will expire.
+func (tx *Tx) Count(db int) (keys, expiring int) {
+	for s := range tx.holder.States {
+		t := tx.tableOf(s, db, kindKey)
+		keys, expiring = keys+t.len, expiring+t.expiring
+	}
+	return keys, expiring
+}
+
+// ShardStats describes one shard.
+type ShardStats struct {
+	Keys, Memory int
+	Expired      uint64 // keys, ever
+}
+
+// Stats describes shard i.
+func (tx *Tx) Stats(i int) ShardStats {
+	s := tx.holder.State(i)
+	stats := ShardStats{Memory: s.memory, Expired: s.expired}
+	for db := range tx.Databases() {
+		stats.Keys += tx.tableOf(s, db, kindKey).len
+	}
+	return stats
+}
+
+func (tx *Tx) holdsAnything(db int) bool {
+	for s := range tx.holder.States {
+		for k := range kind(kindCount) {
+			if tx.tableOf(s, db, k).len > 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// Flush empties a database, its queue records and policies included.
+func (tx *Tx) Flush(db int) {
+	ks := tx.ks
+	tx.willChange()
+	for s := range tx.holder.States {
+		clear(s.husks[:])
+	}
+	if !tx.holdsAnything(db) {
+		return
+	}
+	tx.breakWatchesOn(db, db)
+	tx.effects.start(opFlush, 0).uint(uint64(db))
+	slot := ks.slots[db]
+	elsewhere := func(e *entry) bool { return e.table/kindCount != slot }
+	for s := range tx.holder.States {
+		tx.forgetAll(s, elsewhere)
+		s.alarms.keep(elsewhere)
+		for k := range kind(kindCount) {
+			t := tx.tableOf(s, db, k)
+			s.memory -= t.memory
+			*t = keyTable{}
+		}
+	}
+	if ks.opts.Journal != nil {
+		for k := range uint64(kindCount) {
+			ks.dropped = append(ks.dropped, ks.spaces[slot]*kindCount+k)
+		}
+		ks.freed.Add(flushWeight)
+	}
+	ks.lastSpace++
+	ks.spaces[slot] = ks.lastSpace
+	tx.holder.SignalAll()
+}
+
+// flushWeight is what a flush counts for in Freed. Its true size would take a
+// walk over every key, so it is taken to be worth a checkpoint soon.
+const flushWeight = 64 << 20
+
+// Swap exchanges two databases. Waiters and watchers stay where they are.
+func (tx *Tx) Swap(a, b int) {
+	if a == b {
+		return
+	}
+	ks := tx.ks
+	tx.willChange()
+	tx.breakWatchesOn(a, b)
+	tx.breakWatchesOn(b, a)
+	tx.effects.start(opSwap, 0).uint(uint64(a)).uint(uint64(b))
+	ks.slots[a], ks.slots[b] = ks.slots[b], ks.slots[a]
+	ks.databases[ks.slots[a]], ks.databases[ks.slots[b]] = a, b
+	tx.holder.SignalAll()
+}
+
+// Scan visits about count keys from a cursor on, and returns the next cursor, or
+// zero at the end. A key that exists throughout a scan is visited exactly once.
+// visit must not add or delete keys.
+func (tx *Tx) Scan(cursor uint64, count int, visit func(Key)) uint64 {
+	return tx.scan(cursor, count, []kind{kindKey}, func(k Key) {
+		if !k.Expired() {
+			visit(k)
+		}
+	})
+}
+
+// scan walks tables of several kinds in step. A cursor is a shard and a position.
+func (tx *Tx) scan(cursor uint64, count int, kinds []kind, visit func(Key)) uint64 {
+	i, position := cursor>>32, uint32(cursor)
+	for i < uint64(tx.ks.group.Len()) {
+		if count <= 0 {
+			return i<<32 | uint64(position)
+		}
+		s := tx.holder.State(int(i))
+		var next uint32 // the nearest end of a bucket; zero is the farthest
+		for _, k := range kinds {
+			if end := tx.tableOf(s, tx.DB, k).scan(position, func(*entry) {}); end-1 < next-1 {
+				next = end
+			}
+		}
+		for _, k := range kinds {
+			tx.tableOf(s, tx.DB, k).scan(position, func(e *entry) {
+				if e.position() <= next-1 {
+					count--
+					visit(Key{tx, s, e})
+				}
+			})
+		}
+		if position = next; next == 0 {
+			i++
+		}
+	}
+	return 0
+}
+
+// Random returns a random key, which is missing if the database is empty.
+func (tx *Tx) Random() Key {
+	for {
+		keys, _ := tx.Count(tx.DB)
+		if keys == 0 {
+			return Key{}
+		}
+		n := rand.IntN(keys)
+		for s := range tx.holder.States {
+			t := tx.tableOf(s, tx.DB, kindKey)
+			if n -= t.len; n >= 0 {
+				continue
+			}
+			if k := (Key{tx, s, t.random()}); !k.expireIfDue() {
+				return k
+			}
+			break
+		}
+	}
+}

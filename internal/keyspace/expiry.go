@@ -1,0 +1,120 @@
+package keyspace
+
+import (
+	"errors"
+	"math"
+
+	"quern/shard"
+)
+
+// alarmsPerTurn bounds the work between two releases of a shard.
+const alarmsPerTurn = 256
+
+// Keeper is the queue layer, to which the keyspace hands the alarms that are
+// about jobs. Each method does a bounded amount of work on a shard's goroutine,
+// and is called again for as long as the alarm is due. It may return ErrMore.
+type Keeper interface {
+	// QueueDue is called at the time given to [Record.WakeAt].
+	QueueDue(tx *Tx, r Record) error
+	// LeasesDue is called at the time given to [List.WakeAt], and when a list
+	// with leases has expired: it is deleted only once they have all ended.
+	LeasesDue(tx *Tx, l List) error
+}
+
+// SetKeeper must be called before the shards' goroutines start.
+func (ks *Keyspace) SetKeeper(k Keeper) { ks.keeper = k }
+
+// Expiry returns when the key expires, in Unix milliseconds, or zero for never.
+func (k Key) Expiry() int64 {
+	if k.e == nil || k.e.expiry == 0 {
+		return 0
+	}
+	return k.shard.alarms[k.e.expiry-1].at - 1
+}
+
+// SetExpiry makes the key expire after a time in Unix milliseconds, or never if
+// that is zero. It does not delete a key whose time has passed.
+func (k Key) SetExpiry(at int64) {
+	k.touch()
+	k.log(opExpiry).uint(uint64(at))
+	k.putExpiry(at)
+}
+
+func (k Key) putExpiry(at int64) {
+	if at == 0 {
+		k.clearExpiry()
+		return
+	}
+	if k.e.expiry == 0 {
+		k.table().expiring++
+	}
+	// A key lives through its last millisecond.
+	k.setAlarm(&k.e.expiry, min(at, math.MaxInt64-1)+1)
+}
+
+func (k Key) clearExpiry() {
+	if k.e.expiry != 0 {
+		k.table().expiring--
+		k.shard.alarms.remove(&k.e.expiry)
+	}
+}
+
+// setAlarm never puts the shard's timer back: one idle ring costs less.
+func (k Key) setAlarm(place *int32, at int64) {
+	s := k.shard
+	s.alarms.set(k.e, place, at)
+	if next := s.timer.At(); next == 0 || at < next {
+		k.tx.holder.Schedule(s.index, &s.timer, max(at, 1))
+	}
+}
+
+// Expired reports whether the key's time has passed.
+func (k Key) Expired() bool {
+	return k.e.expiry != 0 && k.Expiry() < k.tx.Now && !k.tx.replaying
+}
+
+// expireIfDue deletes an expired key. A list with leases is left for the keeper,
+// whose alarm is due too: its jobs must go home in the step that removes them.
+func (k Key) expireIfDue() bool {
+	if k.kind() != kindKey || !k.Expired() || k.e.typ == TypeList && k.AsList().Leases() > 0 {
+		return false
+	}
+	tx := k.tx
+	probing, edits := tx.probing, tx.edits
+	tx.probing = false
+	k.Delete()
+	tx.probing, tx.edits = probing, edits // it is not the command's doing
+	k.shard.expired++
+	return true
+}
+
+// ring deals with a shard's due alarms, on its goroutine.
+func (tx *Tx) ring(s *Shard) {
+	var home shard.Set
+	home.Add(s.index)
+	tx.Tick()
+	tx.Loads = nil
+	for range alarmsPerTurn {
+		if len(s.alarms) == 0 || s.alarms[0].at > tx.Now {
+			break
+		}
+		k := Key{tx, s, s.alarms[0].e}
+		tx.DB = k.db()
+		var err error
+		switch {
+		case k.e.typ == typeRecord:
+			err = tx.ks.keeper.QueueDue(tx, Record{k})
+		case !k.expireIfDue():
+			err = tx.ks.keeper.LeasesDue(tx, k.AsList())
+		}
+		if tx.holder.Settle(&home); errors.Is(err, ErrMore) {
+			for held := range tx.holder.States {
+				tx.holder.Want(held.index) // so that needs met one by one add up
+			}
+		}
+		tx.holder.Await(home)
+	}
+	if len(s.alarms) > 0 {
+		tx.holder.Schedule(s.index, &s.timer, max(s.alarms[0].at, 1))
+	}
+}

@@ -1,0 +1,143 @@
+package keyspace
+
+import (
+	"hash/maphash"
+	"sync/atomic"
+
+	"quern/shard"
+)
+
+// Journal takes effects for the log.
+type Journal interface {
+	// Append copies an atomic run of effects into a lane, and returns the number
+	// of the frame that will hold it. Each Tx has a lane of its own. A run that
+	// depends on another has a larger stamp.
+	Append(lane int, stamp uint64, effects []byte) (frame uint64)
+}
+
+// Options configure a Keyspace.
+type Options struct {
+	Shards, Databases int
+	// Loops is the number of event loops. Their lanes come first, then one lane
+	// for each shard's goroutine, then one for the Keyspace itself.
+	Loops int
+	Clock shard.Clock
+	// Journal and ReadPart are nil when nothing is kept on disk.
+	Journal  Journal
+	ReadPart func(value, part uint64) ([]byte, error)
+}
+
+// Keyspace is the data of a server.
+type Keyspace struct {
+	opts   Options
+	group  *shard.Group[Shard]
+	txs    []*Tx // by holder id
+	types  [typeCount]valueType
+	seed   maphash.Seed
+	keeper Keeper
+
+	// Read with any shard held, and written with all. A database's data lies in
+	// a slot, so that SWAPDB moves nothing; the store knows a slot's present
+	// contents as a space, so that FLUSHDB is one statement there.
+	slots     []uint16 // by database
+	databases []int    // by slot
+	spaces    []uint64 // by slot
+	lastSpace uint64
+	dropped   []uint64 // spaces flushed since the last Freeze
+
+	lastID atomic.Uint64
+	memory atomic.Int64
+	freed  atomic.Int64 // stored bytes dropped since the last Freeze
+	cold
+}
+
+// Shard is the part of the keyspace that one shard owns.
+type Shard struct {
+	index  int
+	tables []keyTable // by slot and kind
+	alarms alarms
+	timer  shard.Timer[Shard]
+	husks  [huskCount]*entry
+	changes
+	watches map[watchKey][]*Watch
+
+	lastID, idLimit  uint64
+	stamp, frame     uint64 // of the latest run of effects
+	memory, reported int
+	expired          uint64
+	_                [64]byte
+}
+
+// Holder is a holder of this package's shards.
+type Holder = shard.Holder[Shard]
+
+// New returns an empty keyspace. Its shards' goroutines are not yet started.
+func New(opts Options) *Keyspace {
+	ks := &Keyspace{opts: opts, seed: maphash.MakeSeed(), types: valueTypes()}
+	ks.cold.init()
+	for db := range opts.Databases {
+		ks.lastSpace++
+		ks.slots, ks.databases = append(ks.slots, uint16(db)), append(ks.databases, db)
+		ks.spaces = append(ks.spaces, ks.lastSpace)
+	}
+	shards := make([]*Shard, opts.Shards)
+	for i := range shards {
+		s := &Shard{index: i, tables: make([]keyTable, opts.Databases*kindCount), watches: map[watchKey][]*Watch{}}
+		s.current = dirtyA
+		s.timer.Fire = func(h *Holder) { ks.Tx(h).ring(s) }
+		shards[i] = s
+	}
+	ks.group = shard.NewGroup(shards, opts.Clock)
+	for i := range opts.Shards {
+		ks.addTx(ks.group.Owner(i), opts.Loops+i)
+	}
+	for i := range opts.Loops {
+		ks.addTx(ks.group.NewBorrower(), i)
+	}
+	ks.addTx(ks.group.NewHolder(), opts.Loops+opts.Shards)
+	return ks
+}
+
+// Lanes returns how many lanes the journal of such a keyspace needs.
+func Lanes(loops, shards int) int { return loops + shards + 1 }
+
+// Group returns the shards.
+func (ks *Keyspace) Group() *shard.Group[Shard] { return ks.group }
+
+// Tx returns the Tx of a shard goroutine's holder, or of a loop's.
+func (ks *Keyspace) Tx(h *Holder) *Tx { return ks.txs[h.ID()] }
+
+// LoopTx returns the Tx of an event loop.
+func (ks *Keyspace) LoopTx(loop int) *Tx { return ks.txs[ks.opts.Shards+loop] }
+
+// ownTx serves recovery and then checkpoints, which never overlap.
+func (ks *Keyspace) ownTx() *Tx { return ks.txs[len(ks.txs)-1] }
+
+// Memory returns the bytes that keys and values take, to a few kilobytes per shard.
+func (ks *Keyspace) Memory() int64 { return ks.memory.Load() }
+
+// Freed returns the stored bytes that the next checkpoint will give back.
+func (ks *Keyspace) Freed() int64 { return ks.freed.Load() }
+
+// Leftovers reports what clients have left behind. See [shard.Group.Leftovers].
+func (ks *Keyspace) Leftovers() error {
+	return ks.group.Leftovers(func(s *Shard) int {
+		n := -len(s.watches) // so that a watch shows up as a stray
+		if s.timer.At() != 0 {
+			n++
+		}
+		return n
+	})
+}
+
+// idBlock is how many ids a shard takes at once from the counter that all share.
+const idBlock = 1024
+
+func (ks *Keyspace) newID(s *Shard) uint64 {
+	if s.lastID == s.idLimit {
+		s.idLimit = ks.lastID.Add(idBlock)
+		s.lastID = s.idLimit - idBlock
+	}
+	s.lastID++
+	return s.lastID
+}

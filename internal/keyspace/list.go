@@ -1,0 +1,241 @@
+package keyspace
+
+import (
+	"quern/internal/list"
+	"quern/internal/part"
+)
+
+const (
+	opPushLeft   = firstTypeOp + iota // value
+	opPushRight                       // value
+	opPushTagged                      // end, deliveries, lease, value
+	opDropLeft                        // count
+	opDropRight                       // count
+	opListRemove                      // index
+	opListSet                         // index, deliveries, lease, value
+	opListInsert                      // index, side, value
+)
+
+func listType() valueType {
+	return valueType{
+		empty:   func() value { return new(list.List) },
+		load:    func(head []byte, read part.Reader) (value, error) { return list.Load(head, read) },
+		replay:  func(k Key, o op, d *decoder) { k.AsList().replay(o, d) },
+		prepare: func(k Key) error { return k.AsList().Fetch(0, k.AsList().Len()) },
+		copy: func(from, to Key) {
+			from.AsList().Walk(0, list.Left, func(e *list.Entry) bool {
+				to.AsList().Push(list.Right, e.Value, list.Tag{})
+				return true
+			})
+		},
+		encoding: func(k Key) string {
+			if k.AsList().list.Compact() {
+				return "listpack"
+			}
+			return "quicklist"
+		},
+	}
+}
+
+// List is a handle on a list, which may be missing. Methods that read entries,
+// or change the middle, need them fetched first. The key vanishes with its last
+// entry, and the handle with it.
+type List struct {
+	Key
+	list *list.List
+}
+
+// List looks up a list.
+func (tx *Tx) List(name []byte) (List, error) {
+	k, err := tx.typed(name, TypeList)
+	return k.AsList(), err
+}
+
+// EnsureList returns a list to push to, which it makes if it is missing.
+func (tx *Tx) EnsureList(name []byte) (List, error) {
+	k, err := tx.ensure(name, TypeList)
+	return k.AsList(), err
+}
+
+// AsList returns the list that k is, or a missing one.
+func (k Key) AsList() List {
+	if k.e != nil {
+		if l, ok := k.e.value.(*list.List); ok {
+			return List{k, l}
+		}
+	}
+	return List{}
+}
+
+// Len returns the number of entries.
+func (l List) Len() int {
+	if l.list == nil {
+		return 0
+	}
+	return l.list.Len()
+}
+
+// Oldest returns the earliest push time, in Unix seconds, of a list that exists.
+func (l List) Oldest() int64 { return int64(l.list.Oldest()) }
+
+// Stored returns the bytes of the list's chunks that are on disk.
+func (l List) Stored() int {
+	if l.list == nil {
+		return 0
+	}
+	return l.list.Stored()
+}
+
+// Peek returns the entry at an end of a list that exists. Like every entry that
+// a handle returns, it is valid until the next is read or the list changes.
+func (l List) Peek(end list.End) (*list.Entry, error) {
+	if l.list.Cold() {
+		if err := l.FetchEnd(end, 1); err != nil {
+			return nil, err
+		}
+	}
+	l.list.Peek(end, &l.tx.Entry)
+	return &l.tx.Entry, nil
+}
+
+// At returns entry i.
+func (l List) At(i int) (*list.Entry, error) {
+	if err := l.Fetch(i, i+1); err != nil {
+		return nil, err
+	}
+	l.list.At(i, &l.tx.Entry)
+	return &l.tx.Entry, nil
+}
+
+// Walk visits entries from index i on, moving away from an end, while visit returns true.
+func (l List) Walk(i int, from list.End, visit func(*list.Entry) bool) {
+	if l.list != nil {
+		e := &l.tx.Entry
+		l.list.Walk(i, from, e, func() bool { return visit(e) })
+	}
+}
+
+// Find calls found with the index of each equal entry, until it returns false.
+// It fetches those entries, and may ask for a retry.
+func (l List) Find(q list.Search, found func(i int) bool) error {
+	if l.list == nil {
+		return nil
+	}
+	q.Source, q.Hurry = l.source(), l.tx.holder.Borrows() && l.tx.Loads != nil && !l.tx.Loads.Final
+	size := l.list.Size()
+	err := l.list.Find(&q, &l.tx.Entry, found)
+	l.account(l.list.Size() - size)
+	return err
+}
+
+// Push adds an entry at an end, and signals the list's waiters.
+func (l List) Push(end list.End, value []byte, tag list.Tag) {
+	l.touch()
+	if tag == (list.Tag{}) {
+		l.log(opPushLeft + op(end)).bytes(value)
+	} else {
+		l.log(opPushTagged).uint(uint64(end)).entry(value, tag)
+	}
+	size := l.list.Size()
+	l.list.Push(end, value, tag, uint32(l.tx.Now/1000))
+	l.account(l.list.Size() - size)
+	l.Signal()
+}
+
+// Drop removes n entries from an end. They need not be fetched.
+func (l List) Drop(end list.End, n int) {
+	if n == 0 {
+		return
+	}
+	l.touch()
+	l.log(opDropLeft + op(end)).uint(uint64(n))
+	size, stored := l.list.Size(), l.list.Stored()
+	l.list.Drop(end, n)
+	l.account(l.list.Size() - size)
+	if freed := stored - l.list.Stored(); freed > 0 {
+		l.tx.ks.freed.Add(int64(freed))
+		l.readAhead(end)
+	}
+	l.vanishIfEmpty()
+}
+
+// Remove deletes entry i.
+func (l List) Remove(i int) {
+	size := l.edit()
+	l.log(opListRemove).uint(uint64(i))
+	l.list.Remove(i)
+	l.edited(size)
+	l.vanishIfEmpty()
+}
+
+// Set replaces entry i.
+func (l List) Set(i int, value []byte, tag list.Tag) {
+	size := l.edit()
+	l.log(opListSet).uint(uint64(i)).entry(value, tag)
+	l.list.Set(i, value, tag)
+	l.edited(size)
+}
+
+// Insert adds an entry next to entry i, on the given side.
+func (l List) Insert(i int, side list.End, value []byte) {
+	size := l.edit()
+	l.log(opListInsert).uint(uint64(i)).uint(uint64(side)).bytes(value)
+	l.list.Insert(i, side, value)
+	l.edited(size)
+	l.Signal()
+}
+
+func (e *effects) entry(value []byte, tag list.Tag) {
+	e.uint(tag.Deliveries).uint(tag.Lease).bytes(value)
+}
+
+func (d *decoder) entry() ([]byte, list.Tag) {
+	tag := list.Tag{Deliveries: d.uint(), Lease: d.uint()}
+	return d.bytes(), tag
+}
+
+func (d *decoder) end() list.End { return list.End(d.below(2)) }
+
+// fetched reads an index, and fetches that entry.
+func (l List) fetched(d *decoder) int {
+	i := d.below(l.Len())
+	if err := l.Fetch(i, i+1); err != nil {
+		d.fail(err)
+	}
+	return i
+}
+
+func (l List) replay(o op, d *decoder) {
+	switch o {
+	case opPushLeft, opPushRight:
+		l.Push(list.End(o-opPushLeft), d.bytes(), list.Tag{})
+	case opPushTagged:
+		end := d.end()
+		value, tag := d.entry()
+		l.Push(end, value, tag)
+	case opDropLeft, opDropRight:
+		l.Drop(list.End(o-opDropLeft), d.below(l.Len()+1))
+	case opListRemove:
+		if i := l.fetched(d); d.err == nil {
+			l.Remove(i)
+		}
+	case opListSet:
+		i := l.fetched(d)
+		if value, tag := d.entry(); d.err == nil {
+			l.Set(i, value, tag)
+		}
+	case opListInsert:
+		if i, side, value := l.fetched(d), d.end(), d.bytes(); d.err == nil {
+			l.Insert(i, side, value)
+		}
+	default:
+		d.fail(errInvalid)
+	}
+}
+
+// Leases returns how many of the list's entries are leased.
+func (l List) Leases() int { return 0 }
+
+func (l List) vanished() { l.tx.ks.freed.Add(int64(l.list.Stored())) }
+
+func (l List) movedFrom(*Shard) {}

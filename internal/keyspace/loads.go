@@ -1,0 +1,221 @@
+package keyspace
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"quern/internal/list"
+)
+
+// chunkRef names a stored chunk.
+type chunkRef struct{ value, part uint64 }
+
+// Loads is the cold chunks of one command. The command notes what it lacks and
+// fails with [list.ErrCold]; Read fetches that with no shard held; the command
+// runs again. Stored chunks never change, so what was read stays true.
+type Loads struct {
+	// Limit bounds the bytes that one command may bring into memory.
+	Limit int
+	// Final says that the command is under way and cannot be run again, so what
+	// it still lacks is read on the spot.
+	Final bool
+
+	wanted []chunkRef
+	sifts  []*sift
+	have   map[chunkRef]loaded
+	bytes  int
+	chunks int
+}
+
+type loaded struct {
+	data []byte
+	err  error
+}
+
+// sift is the search of one list for one value, which keeps only the chunks that hold it.
+type sift struct {
+	list    uint64
+	value   []byte
+	pending []uint64 // parts, in the order of the search
+	lacking []uint64 // parts, sorted
+	matches int      // how many chunks to keep in the next round
+}
+
+// Reset forgets a command that has finished.
+func (ld *Loads) Reset() { *ld = Loads{Limit: ld.Limit} }
+
+// Used reports whether the command has asked for anything.
+func (ld *Loads) Used() bool { return ld.chunks > 0 || ld.sifts != nil }
+
+// Pending reports whether there is anything for Read to do.
+func (ld *Loads) Pending() bool {
+	return len(ld.wanted) > 0 || slices.ContainsFunc(ld.sifts, func(s *sift) bool { return len(s.pending) > 0 })
+}
+
+// Large reports whether the command needs more than a little memory.
+func (ld *Loads) Large() bool { return ld.bytes > ld.Limit/16 }
+
+// admit counts a chunk against the limit. Two always fit, so any job can be moved.
+func (ld *Loads) admit(size int) error {
+	ld.bytes += size
+	if ld.chunks++; ld.chunks > 2 && ld.bytes > ld.Limit {
+		return fmt.Errorf("OOM command would read more than %d bytes of a list from disk into memory: ask for fewer elements, or raise maxmemory", ld.Limit)
+	}
+	return nil
+}
+
+// Read reads the chunks that ld lacks. It may take long, and needs no shard.
+func (ks *Keyspace) Read(ld *Loads) {
+	if ld.have == nil {
+		ld.have = map[chunkRef]loaded{}
+	}
+	for _, ref := range ld.wanted {
+		ld.have[ref] = ks.readChunk(ref)
+	}
+	ld.wanted = nil
+	for _, s := range ld.sifts {
+		kept := 0
+		for _, part := range s.pending {
+			ref := chunkRef{s.list, part}
+			c := ks.readChunk(ref)
+			if c.err == nil && !list.Holds(c.data, s.value) {
+				s.lacking = append(s.lacking, part)
+				continue
+			}
+			if err := ld.admit(len(c.data)); err != nil {
+				c = loaded{err: err}
+			}
+			ld.have[ref] = c
+			if kept++; kept > s.matches || c.err != nil {
+				break
+			}
+		}
+		slices.Sort(s.lacking)
+		s.pending, s.matches = nil, 4*s.matches+3
+	}
+}
+
+// readChunk may fail because the chunk has since been dropped, and then nobody
+// will ask for the error.
+func (ks *Keyspace) readChunk(ref chunkRef) loaded {
+	data, err := ks.opts.ReadPart(ref.value, ref.part)
+	if err != nil {
+		return loaded{err: fmt.Errorf("ERR cannot read the list from disk: %w", err)}
+	}
+	return loaded{data: data}
+}
+
+// source is the [list.Source] of one list.
+type source struct {
+	tx   *Tx
+	list uint64
+	spot Loads // counts what is read on the spot
+}
+
+func (l List) source() *source {
+	src := &l.tx.source
+	src.tx, src.list = l.tx, l.e.id
+	src.spot.bytes, src.spot.chunks, src.spot.Limit = 0, 0, l.tx.ks.LoadLimit()
+	return src
+}
+
+func (src *source) Chunk(part uint64, size int) ([]byte, error) {
+	tx, ref := src.tx, chunkRef{src.list, part}
+	if c, ok := tx.held()[ref]; ok {
+		return c.data, c.err
+	}
+	if ld := tx.Loads; ld != nil && !ld.Final {
+		if err := ld.admit(size); err != nil {
+			ld.wanted = nil
+			return nil, err
+		}
+		ld.wanted = append(ld.wanted, ref)
+		return nil, list.ErrCold
+	}
+	if tx.holder.Borrows() {
+		return nil, list.ErrSlow
+	}
+	if err := src.spot.admit(size); err != nil {
+		return nil, err
+	}
+	c := tx.ks.readChunk(ref)
+	return c.data, c.err
+}
+
+func (tx *Tx) held() map[chunkRef]loaded {
+	if tx.Loads == nil {
+		return nil
+	}
+	return tx.Loads.have
+}
+
+func (src *source) ChunkWith(part uint64, _ int, value []byte) ([]byte, error) {
+	tx, ref := src.tx, chunkRef{src.list, part}
+	if c, ok := tx.held()[ref]; ok {
+		return c.data, c.err
+	}
+	if ld := tx.Loads; ld != nil {
+		s := ld.sift(src.list, value)
+		if _, lacks := slices.BinarySearch(s.lacking, part); lacks {
+			return nil, nil
+		}
+		if !ld.Final {
+			s.pending = append(s.pending, part)
+			return nil, list.ErrCold
+		}
+	}
+	if tx.holder.Borrows() {
+		return nil, list.ErrSlow
+	}
+	c := tx.ks.readChunk(ref)
+	if c.err != nil || !list.Holds(c.data, value) {
+		return nil, c.err
+	}
+	if err := src.spot.admit(len(c.data)); err != nil {
+		return nil, err
+	}
+	return c.data, nil
+}
+
+func (ld *Loads) sift(id uint64, value []byte) *sift {
+	for _, s := range ld.sifts {
+		if s.list == id && string(s.value) == string(value) {
+			return s
+		}
+	}
+	s := &sift{list: id, value: slices.Clone(value)}
+	ld.sifts = append(ld.sifts, s)
+	return s
+}
+
+// Cold reports whether some of the list is not in memory.
+func (l List) Cold() bool { return l.list != nil && l.list.Cold() }
+
+// Fetch makes the entries [from, to) readable. It may ask for a retry, so it
+// comes before a command's first change.
+func (l List) Fetch(from, to int) error {
+	if !l.Cold() {
+		return nil
+	}
+	size := l.list.Size()
+	err := l.list.Fetch(from, to, l.source())
+	l.account(l.list.Size() - size)
+	return err
+}
+
+// FetchEnd is Fetch for the n entries at an end.
+func (l List) FetchEnd(end list.End, n int) error {
+	if end == list.Left {
+		return l.Fetch(0, n)
+	}
+	return l.Fetch(l.Len()-n, l.Len())
+}
+
+// Retry reports whether err asks for a command, which has changed nothing, to be run again.
+func Retry(err error) bool {
+	return errors.Is(err, ErrMore) || errors.Is(err, list.ErrCold) || errors.Is(err, list.ErrSlow)
+}
+
+// LoadLimit returns how many bytes of cold chunks one command may read into memory.
+func (ks *Keyspace) LoadLimit() int { return 16 << 20 }

@@ -1,0 +1,140 @@
+package keyspace
+
+import (
+	"iter"
+
+	"quern/internal/part"
+	"quern/internal/table"
+)
+
+const (
+	opRecordPut    = firstTypeOp + iota // field, value
+	opRecordRemove                      // field
+)
+
+// View is what the queue layer derives from a record, and keeps only in memory.
+type View interface {
+	Size() int
+}
+
+type record struct {
+	fields   *table.Table
+	view     View
+	viewSize int
+}
+
+func (r *record) Size() int             { return r.fields.Size() + r.viewSize }
+func (r *record) Flush(c *part.Changes) { r.fields.Flush(c) }
+
+func recordType() valueType {
+	return valueType{
+		empty: func() value { return &record{fields: new(table.Table)} },
+		load: func(head []byte, read part.Reader) (value, error) {
+			fields, err := table.Load(head, read)
+			return &record{fields: fields}, err
+		},
+		replay: func(k Key, o op, d *decoder) {
+			field := d.bytes()
+			if o == opRecordRemove && d.err == nil {
+				Record{k}.Remove(field)
+			} else if value := d.bytes(); d.require(o == opRecordPut) {
+				Record{k}.Put(field, value)
+			}
+		},
+	}
+}
+
+// Record is a handle on durable fields that the queue layer keeps under a name
+// that clients do not see: a queue's, on that queue's shard, or a policy's. One
+// that has never held a field costs the log and the store nothing.
+type Record struct{ Key }
+
+// Queue looks up the record of a queue.
+func (tx *Tx) Queue(name []byte) Record {
+	return Record{tx.find(tx.address(tx.DB, kindQueue, name), name)}
+}
+
+// Policy looks up the record of a policy.
+func (tx *Tx) Policy(pattern []byte) Record {
+	return Record{tx.find(tx.address(tx.DB, kindPolicy, pattern), pattern)}
+}
+
+// NewQueue makes the record of a queue that has none.
+func (tx *Tx) NewQueue(name []byte) Record { return tx.newRecord(kindQueue, name) }
+
+// NewPolicy makes the record of a policy that has none.
+func (tx *Tx) NewPolicy(pattern []byte) Record { return tx.newRecord(kindPolicy, pattern) }
+
+func (tx *Tx) newRecord(k kind, name []byte) Record {
+	a := tx.address(tx.DB, k, name)
+	return Record{tx.bind(a, tx.newEntry(a, name, typeRecord))}
+}
+
+// HasQueues reports whether a held shard has a queue record in the database.
+func (tx *Tx) HasQueues() bool {
+	for s := range tx.holder.States {
+		if tx.tableOf(s, tx.DB, kindQueue).len > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// ScanQueues is Scan over both keys and queue records. A name that is both, or
+// changes from one to the other, falls within one call.
+func (tx *Tx) ScanQueues(cursor uint64, count int, key func(Key), queue func(Record)) uint64 {
+	return tx.scan(cursor, count, []kind{kindKey, kindQueue}, func(k Key) {
+		if k.kind() == kindQueue {
+			queue(Record{k})
+		} else if !k.Expired() {
+			key(k)
+		}
+	})
+}
+
+// Policies visits the policies of the database. Every shard must be held.
+func (tx *Tx) Policies(visit func(Record)) {
+	tx.scan(0, int(^uint(0)>>1), []kind{kindPolicy}, func(k Key) { visit(Record{k}) })
+}
+
+func (r Record) record() *record { return r.e.value.(*record) }
+
+// View returns what SetView was given, or nil.
+func (r Record) View() View { return r.record().view }
+
+// SetView attaches a view, or notes that its size has changed.
+func (r Record) SetView(v View) {
+	rec := r.record()
+	r.account(v.Size() - rec.viewSize)
+	rec.view, rec.viewSize = v, v.Size()
+}
+
+// WakeAt has the keeper called at a time in Unix milliseconds.
+func (r Record) WakeAt(at int64) { r.setAlarm(&r.e.expiry, at) }
+
+// Get returns a field's value, which is valid until the record changes.
+func (r Record) Get(field []byte) ([]byte, bool) { return r.record().fields.Get(field) }
+
+// Fields yields every field and value.
+func (r Record) Fields() iter.Seq2[[]byte, []byte] { return r.record().fields.All() }
+
+// Put sets a field.
+func (r Record) Put(field, value []byte) {
+	if r.tx.willChange(); r.e.id == 0 {
+		r.identify(r.tx.ks.newID(r.shard))
+	}
+	size := r.edit()
+	r.log(opRecordPut).bytes(field).bytes(value)
+	r.record().fields.Put(field, value)
+	r.edited(size)
+}
+
+// Remove deletes a field, if it is there.
+func (r Record) Remove(field []byte) {
+	if _, ok := r.Get(field); ok {
+		size := r.edit()
+		r.log(opRecordRemove).bytes(field)
+		r.record().fields.Delete(field)
+		r.edited(size)
+	}
+}

@@ -1,0 +1,189 @@
+package keyspace
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Recovery fills a new keyspace from the store and then the log. It holds every
+// shard until Finish. It is the one piece of code that applies frames.
+type Recovery struct {
+	tx      *Tx
+	effects *effects
+	keys    map[uint64]Key
+	slots   map[uint64]uint16 // by space
+	last    Key               // consecutive effects are mostly on one value
+}
+
+// Recover starts a recovery.
+func (ks *Keyspace) Recover() *Recovery {
+	tx := ks.ownTx()
+	tx.holder.Await(ks.group.All())
+	r := &Recovery{tx: tx, effects: tx.effects, keys: map[uint64]Key{}, slots: map[uint64]uint16{}}
+	tx.effects = nil
+	return r
+}
+
+// Finish ends the recovery, whether or not it succeeded.
+func (r *Recovery) Finish() {
+	r.tx.effects = r.effects
+	r.tx.holder.Release()
+	r.keys = nil
+}
+
+// Meta applies the Meta of the stored snapshot, if there is one. It comes first.
+func (r *Recovery) Meta(meta []byte) error {
+	if len(meta) == 0 {
+		return nil
+	}
+	ks, d := r.tx.ks, decoder{buf: meta}
+	ks.lastID.Store(d.uint())
+	ks.lastSpace = d.uint()
+	for slot := range ks.spaces {
+		if len(d.buf) > 0 {
+			ks.spaces[slot] = d.uint()
+		} else {
+			ks.lastSpace++
+			ks.spaces[slot] = ks.lastSpace
+		}
+		r.slots[ks.spaces[slot]] = uint16(slot)
+	}
+	if d.err != nil {
+		return fmt.Errorf("keyspace metadata: %w", d.err)
+	}
+	return nil
+}
+
+var errDatabases = errors.New("it is in a database beyond those configured: raise the databases option")
+
+// Row loads a stored key, whose Head it copies. List chunks stay on disk.
+func (r *Recovery) Row(row Row) error {
+	if err := r.load(&row); err != nil {
+		return fmt.Errorf("stored key %.100q: %w", row.Name, err)
+	}
+	return nil
+}
+
+func (r *Recovery) load(row *Row) error {
+	tx, ks := r.tx, r.tx.ks
+	slot, ok := r.slots[row.Space/kindCount]
+	if !ok {
+		return errDatabases
+	}
+	if row.Type >= uint8(typeCount) || ks.types[row.Type].load == nil {
+		return fmt.Errorf("unknown type %d", row.Type)
+	}
+	v, err := ks.types[row.Type].load(row.Head, func(part uint64) ([]byte, error) {
+		return ks.opts.ReadPart(row.ID, part)
+	})
+	if err != nil {
+		return err
+	}
+	name := []byte(row.Name)
+	a := tx.address(ks.databases[slot], kind(row.Space%kindCount), name)
+	if a.shard.tables[a.table].find(a.hash, name) != nil {
+		return errors.New("it is stored twice")
+	}
+	k := tx.bind(a, &entry{name: row.Name, value: v, id: row.ID, typ: Type(row.Type), flags: hasRow})
+	k.putExpiry(row.Expiry)
+	r.keys[row.ID] = k
+	return nil
+}
+
+// Frame applies the effects of a frame written at a time in Unix seconds.
+func (r *Recovery) Frame(seconds int64, payload []byte) error {
+	r.tx.Now = seconds * 1000
+	r.tx.replaying = true
+	defer func() { r.tx.replaying = false }()
+	for d := (decoder{buf: payload}); len(d.buf) > 0; {
+		offset, o := len(payload)-len(d.buf), op(d.buf[0])
+		d.buf = d.buf[1:]
+		id := d.uint()
+		if r.apply(o, id, &d); d.err != nil {
+			return fmt.Errorf("effect %d on value %d, %d bytes into the frame: %w", o, id, offset, d.err)
+		}
+	}
+	return nil
+}
+
+func (r *Recovery) database(d *decoder) int {
+	db := d.uint()
+	if db >= uint64(r.tx.Databases()) {
+		d.fail(errDatabases)
+		return 0
+	}
+	return int(db)
+}
+
+func (r *Recovery) apply(o op, id uint64, d *decoder) {
+	switch o {
+	case opCreate:
+		r.create(id, d)
+	case opFlush:
+		r.flush(d)
+	case opSwap:
+		if a, b := r.database(d), r.database(d); d.err == nil {
+			r.tx.Swap(a, b)
+		}
+	default:
+		r.change(o, id, d)
+	}
+}
+
+func (r *Recovery) flush(d *decoder) {
+	db := r.database(d)
+	if d.err != nil {
+		return
+	}
+	for id, k := range r.keys {
+		if k.db() == db {
+			delete(r.keys, id)
+		}
+	}
+	r.tx.Flush(db)
+	r.last = Key{}
+}
+
+func (r *Recovery) create(id uint64, d *decoder) {
+	tx, ks := r.tx, r.tx.ks
+	db, kind, typ, name := r.database(d), kind(d.below(kindCount)), Type(d.below(int(typeCount))), d.bytes()
+	a := tx.address(db, kind, name)
+	if !d.require(id != 0 && ks.types[typ].empty != nil && (typ == typeRecord) == (kind != kindKey) &&
+		!r.keys[id].Exists() && a.shard.tables[a.table].find(a.hash, name) == nil) {
+		return
+	}
+	r.last = tx.bind(a, tx.newEntry(a, name, typ))
+	r.last.identify(id)
+	r.keys[id] = r.last
+	ks.sawID(id)
+}
+
+func (ks *Keyspace) sawID(id uint64) { ks.lastID.Store(max(ks.lastID.Load(), id)) }
+
+func (r *Recovery) change(o op, id uint64, d *decoder) {
+	k := r.last
+	if k.e == nil || k.e.id != id {
+		k = r.keys[id]
+	}
+	if !d.require(k.Exists() && id != 0) {
+		return
+	}
+	switch o {
+	case opDelete:
+		k.Delete()
+	case opExpiry:
+		k.SetExpiry(int64(d.uint()))
+	case opRename:
+		db, name := r.database(d), d.bytes()
+		if d.require(k.kind() == kindKey && !r.tx.LookupIn(db, name).Exists()) {
+			k = k.Rename(db, name)
+			r.keys[id] = k
+		}
+	default:
+		r.tx.ks.types[k.e.typ].replay(k, o, d)
+	}
+	if r.last = k; k.e.id != id {
+		delete(r.keys, id)
+		r.last = Key{}
+	}
+}

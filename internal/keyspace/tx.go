@@ -1,0 +1,202 @@
+package keyspace
+
+import (
+	"errors"
+	"hash/maphash"
+
+	"quern/internal/list"
+)
+
+var (
+	// ErrWrongType is Redis's error for a key of another type.
+	ErrWrongType = errors.New("WRONGTYPE Operation against a key holding the wrong kind of value")
+	// ErrMore says that a command, which has changed nothing, wants another
+	// shard. It is to be run again once its holder has acquired that too.
+	ErrMore = errors.New("keyspace: needs another shard")
+)
+
+const (
+	// memoryStep is how far a shard's memory drifts before it tells the shared total.
+	memoryStep = 16 << 10
+	// keptEffects is the largest effects buffer that a Tx keeps for reuse.
+	keptEffects = 1 << 20
+)
+
+// Tx is one goroutine's access to the keyspace. Its effects stay private until
+// its holder releases the shards, and then reach the journal as one atomic run.
+type Tx struct {
+	// DB is the database in which names are looked up.
+	DB int
+	// Now is the time for expiry, in Unix milliseconds. Only Tick moves it, so
+	// no key expires in the middle of a transaction.
+	Now int64
+	// Frame is raised, on each release, to the latest frame that holds a change
+	// to the shards that were held. What was learned from them depends on it.
+	Frame uint64
+	// Published, if set, is called on each release once Frame is up to date.
+	Published func()
+	// Entry is where handles decode list entries.
+	Entry list.Entry
+	// Loads, if set, collects the cold chunks that a command lacks. Otherwise
+	// they are read on the spot, unless the holder must never wait.
+	Loads *Loads
+
+	ks        *Keyspace
+	holder    *Holder
+	lane      int
+	stamp     uint64
+	effects   *effects // nil while nothing is logged
+	source    source
+	edits     uint64
+	probing   bool
+	replaying bool // nothing expires
+	_         [64]byte
+}
+
+func (ks *Keyspace) addTx(h *Holder, lane int) {
+	tx := &Tx{ks: ks, holder: h, lane: lane}
+	if ks.opts.Journal != nil {
+		tx.effects = new(effects)
+	}
+	h.BeforeRelease = tx.Publish
+	ks.txs = append(ks.txs, tx)
+}
+
+// Holder returns the Tx's holder.
+func (tx *Tx) Holder() *Holder { return tx.holder }
+
+// Tick reads the clock.
+func (tx *Tx) Tick() { tx.Now = tx.ks.opts.Clock.Now() }
+
+// Edits counts the changes that the Tx has ever made.
+func (tx *Tx) Edits() uint64 { return tx.edits }
+
+// Publish hands the effects so far to the journal. A release does so by itself.
+func (tx *Tx) Publish() {
+	if e := tx.effects; e != nil && len(e.buf) > 0 {
+		for s := range tx.holder.States {
+			tx.stamp = max(tx.stamp, s.stamp)
+		}
+		tx.stamp++
+		frame := tx.ks.opts.Journal.Append(tx.lane, tx.stamp, e.buf)
+		for s := range tx.holder.States {
+			s.stamp, s.frame = tx.stamp, frame
+		}
+		if e.buf = e.buf[:0]; cap(e.buf) > keptEffects {
+			e.buf = nil
+		}
+	}
+	for s := range tx.holder.States {
+		tx.Frame = max(tx.Frame, s.frame)
+		if drift := s.memory - s.reported; drift > memoryStep || drift < -memoryStep {
+			s.reported = s.memory
+			tx.ks.memoryChanged(drift)
+		}
+	}
+	if tx.Published != nil {
+		tx.Published()
+	}
+}
+
+// Reach returns ErrMore unless the shard of name is held. A command calls it,
+// before its first change, for any key that its arguments do not declare.
+func (tx *Tx) Reach(name []byte) error {
+	if i := tx.ks.group.Route(name); !tx.holder.Holds(i) {
+		tx.holder.Want(i)
+		return ErrMore
+	}
+	return nil
+}
+
+// address is where a name is, or would be, bound.
+type address struct {
+	shard *Shard
+	table uint16
+	hash  uint32
+}
+
+func (tx *Tx) address(db int, k kind, name []byte) address {
+	ks := tx.ks
+	return address{
+		shard: tx.holder.State(ks.group.Route(name)),
+		table: ks.slots[db]*kindCount + uint16(k),
+		hash:  uint32(maphash.Bytes(ks.seed, name)),
+	}
+}
+
+func (tx *Tx) find(a address, name []byte) Key {
+	k := Key{tx, a.shard, a.shard.tables[a.table].find(a.hash, name)}
+	if k.e == nil || k.e.expiry != 0 && k.expireIfDue() {
+		return Key{}
+	}
+	if k.e.flags&recent == 0 {
+		k.e.flags |= recent
+	}
+	return k
+}
+
+// Lookup returns the key with a name. It does not exist if it has expired.
+func (tx *Tx) Lookup(name []byte) Key { return tx.LookupIn(tx.DB, name) }
+
+// LookupIn is Lookup in another database.
+func (tx *Tx) LookupIn(db int, name []byte) Key { return tx.find(tx.address(db, kindKey, name), name) }
+
+// typed is Lookup for a key that must be missing or of the given type.
+func (tx *Tx) typed(name []byte, typ Type) (Key, error) {
+	k := tx.Lookup(name)
+	if k.e != nil && k.e.typ != typ {
+		return Key{}, ErrWrongType
+	}
+	return k, nil
+}
+
+// ensure is typed, but makes an empty value if the key is missing. The caller
+// must then add to it, since an empty collection is not a valid key.
+func (tx *Tx) ensure(name []byte, typ Type) (Key, error) {
+	a := tx.address(tx.DB, kindKey, name)
+	k := tx.find(a, name)
+	if k.e == nil {
+		return tx.create(a, name, typ), nil
+	}
+	if k.e.typ != typ {
+		return Key{}, ErrWrongType
+	}
+	return k, nil
+}
+
+// replace binds name to a new, empty value, whatever it was bound to.
+func (tx *Tx) replace(name []byte, typ Type) Key {
+	a := tx.address(tx.DB, kindKey, name)
+	tx.find(a, name).Delete()
+	return tx.create(a, name, typ)
+}
+
+func (tx *Tx) create(a address, name []byte, typ Type) Key {
+	tx.willChange()
+	k := tx.bind(a, tx.newEntry(a, name, typ))
+	k.identify(tx.ks.newID(a.shard))
+	return k
+}
+
+// probeEnd unwinds a probe.
+type probeEnd struct{}
+
+// Probe runs a command up to its first change, and no further, so that Loads
+// learns which chunks it will read.
+func (tx *Tx) Probe(run func()) {
+	tx.probing = true
+	defer func() {
+		tx.probing = false
+		if r := recover(); r != nil && r != (probeEnd{}) {
+			panic(r)
+		}
+	}()
+	run()
+}
+
+func (tx *Tx) willChange() {
+	if tx.probing {
+		panic(probeEnd{})
+	}
+	tx.edits++
+}

@@ -1,0 +1,51 @@
+package keyspace
+
+import "quern/internal/part"
+
+// Type is the type of a value. The numbers are stored, and never change.
+type Type uint8
+
+// The types.
+const (
+	TypeNone Type = iota
+	TypeString
+	TypeList
+	TypeHash
+	TypeSet
+	TypeZSet
+	TypeStream
+	typeRecord
+	typeCount
+)
+
+func (t Type) String() string {
+	return [typeCount]string{"none", "string", "list", "hash", "set", "zset", "stream", "record"}[t]
+}
+
+// value is a plain data structure.
+type value interface {
+	// Size returns the bytes of memory that it uses, in constant time.
+	Size() int
+	Flush(*part.Changes)
+}
+
+// valueType is what the keyspace must know to handle a type.
+type valueType struct {
+	empty func() value
+	load  func(head []byte, read part.Reader) (value, error)
+	// replay applies one of the type's own effects, reading its arguments from d.
+	replay func(k Key, op op, d *decoder)
+	// copy fills the new, empty key to with the contents of from, through the
+	// methods that log. prepare, if set, runs first and may ask for a retry.
+	copy     func(from, to Key)
+	prepare  func(from Key) error
+	encoding func(k Key) string // for OBJECT ENCODING
+}
+
+func valueTypes() [typeCount]valueType {
+	return [typeCount]valueType{
+		TypeString: stringType(),
+		TypeList:   listType(),
+		typeRecord: recordType(),
+	}
+}
