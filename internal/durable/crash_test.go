@@ -128,7 +128,6 @@ func (l *life) live(t *testing.T, steps int) error {
 		l.dir.SetHook(nil)
 		_ = q.db.Close(false)
 	}()
-	synctest.Wait()
 	if q.Steps < l.kill || !slices.Contains(l.history, q.position) {
 		return fmt.Errorf("after %s: recovered %d steps of %d, with %d promised", l.where, q.Steps, len(l.history)-1, l.kill)
 	}

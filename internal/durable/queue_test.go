@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"quern/internal/disk"
@@ -108,8 +109,10 @@ func (q *queue) Frame(_ int64, payload []byte) error {
 	return nil
 }
 
-// Finish makes sure that the store has every job that the log does not.
-func (q *queue) Finish() error {
+func (q *queue) Finish() {}
+
+// verify makes sure that the store has every job that the log does not.
+func (q *queue) verify() error {
 	for id := q.First; id < q.stored.Next; id++ {
 		if data, err := q.db.ReadPart(1, id); err != nil {
 			return err
@@ -150,7 +153,11 @@ func startQueue(t *testing.T, dir *fake.Dir, settings Settings) (q *queue, err e
 	if q.db, err = open(q.options(settings), dir, dir.VFS(t)); err != nil {
 		return nil, err
 	}
-	if err := q.db.Recover(context.Background(), q); err != nil {
+	if err = q.db.Recover(context.Background(), q); err == nil {
+		synctest.Wait()
+		err = q.verify()
+	}
+	if err != nil {
 		_ = q.db.Close(false)
 		return nil, err
 	}

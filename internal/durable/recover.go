@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"quern/internal/keyspace"
 	"quern/internal/store"
 	"quern/internal/wal"
 )
@@ -57,15 +58,16 @@ func (d *DB) Recover(ctx context.Context, state State) error {
 }
 
 func (d *DB) load(ctx context.Context, r Recovery, mark wal.Mark) (*wal.Scanned, error) {
+	defer r.Finish()
 	if err := r.Meta(d.store.Meta().Data); err != nil {
-		return nil, unusable(err)
+		return nil, blame(store.ErrDamaged, err)
 	}
 	err := d.store.Rows(func(row *store.Row, damage error) error {
 		if damage != nil {
 			return damage
 		}
 		if err := r.Row(row); err != nil {
-			return fmt.Errorf("key %.100q: %w", row.Name, unusable(err))
+			return blame(store.ErrDamaged, err)
 		}
 		d.loading.done.Add(keyWeight)
 		return ctx.Err()
@@ -73,34 +75,22 @@ func (d *DB) load(ctx context.Context, r Recovery, mark wal.Mark) (*wal.Scanned,
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", d.storePath(), err)
 	}
-	scanned, err := d.log.Replay(mark, func(f wal.Frame) error {
+	return d.log.Replay(mark, func(f wal.Frame) error {
 		if err := r.Frame(f.Time, f.Payload); err != nil {
-			return inapplicable(err)
+			return blame(wal.ErrEffects, err)
 		}
 		d.loading.done.Add(int64(len(f.Payload)))
 		return ctx.Err()
 	})
-	if err != nil {
-		return nil, err
-	}
-	return scanned, r.Finish()
 }
 
-// unusable classifies an error from applying what the store holds.
-func unusable(err error) error {
-	if errors.Is(err, store.ErrDamaged) || errors.Is(err, store.ErrRead) {
+// blame marks an error from applying stored data as the given kind of damage,
+// unless it has another cause.
+func blame(damage, err error) error {
+	if errors.Is(err, store.ErrDamaged) || errors.Is(err, store.ErrRead) || errors.Is(err, keyspace.ErrDatabases) {
 		return err
 	}
-	return fmt.Errorf("%w: %w", store.ErrDamaged, err)
-}
-
-// inapplicable classifies an error from applying a frame, which is not the
-// log's fault if the frame needed a part that the store could not give.
-func inapplicable(err error) error {
-	if errors.Is(err, store.ErrDamaged) || errors.Is(err, store.ErrRead) {
-		return err
-	}
-	return fmt.Errorf("%w: %w", wal.ErrEffects, err)
+	return fmt.Errorf("%w: %w", damage, err)
 }
 
 // announceProgress logs the progress of recovery each second, until stop is called.

@@ -1,6 +1,9 @@
 package durable
 
-import "quern/internal/store"
+import (
+	"quern/internal/keyspace"
+	"quern/internal/store"
+)
 
 // State is the data that a DB keeps: in a server, the keyspace.
 type State interface {
@@ -19,5 +22,34 @@ type Recovery interface {
 	Meta(data []byte) error
 	Row(row *store.Row) error
 	Frame(unixSeconds int64, payload []byte) error
-	Finish() error
+	// Finish ends a recovery, whether or not it succeeded.
+	Finish()
 }
+
+// Keyspace returns ks as a State.
+func Keyspace(ks *keyspace.Keyspace) State { return keyspaceState{ks} }
+
+type keyspaceState struct{ ks *keyspace.Keyspace }
+
+func (s keyspaceState) Recover() Recovery { return keyspaceRecovery{s.ks.Recover()} }
+
+func (s keyspaceState) Freeze(cut func()) (*store.Checkpoint, func()) {
+	snap := s.ks.Freeze(cut)
+	changes := &store.Checkpoint{
+		Rows: make([]store.Row, len(snap.Rows)), Deleted: snap.Deleted, Dropped: snap.Dropped,
+		Meta: store.Meta{Data: snap.Meta},
+	}
+	for i, row := range snap.Rows {
+		changes.Rows[i] = store.Row(row)
+	}
+	snap.Rows = nil
+	return changes, func() { s.ks.Stored(snap) }
+}
+
+// Unstored takes all that is in memory to be unstored. That is near the truth
+// just when it matters, for queues that are short.
+func (s keyspaceState) Unstored() (put, freed int64) { return s.ks.Memory(), s.ks.Freed() }
+
+type keyspaceRecovery struct{ *keyspace.Recovery }
+
+func (r keyspaceRecovery) Row(row *store.Row) error { return r.Recovery.Row(keyspace.Row(*row)) }

@@ -3,6 +3,8 @@ package keyspace
 import (
 	"errors"
 	"fmt"
+	"iter"
+	"maps"
 )
 
 // Recovery fills a new keyspace from the store and then the log. It holds every
@@ -31,6 +33,9 @@ func (r *Recovery) Finish() {
 	r.keys = nil
 }
 
+// Keys yields what has been recovered so far, queue records included, by value id.
+func (r *Recovery) Keys() iter.Seq2[uint64, Key] { return maps.All(r.keys) }
+
 // Meta applies the Meta of the stored snapshot, if there is one. It comes first.
 func (r *Recovery) Meta(meta []byte) error {
 	if len(meta) == 0 {
@@ -54,7 +59,8 @@ func (r *Recovery) Meta(meta []byte) error {
 	return nil
 }
 
-var errDatabases = errors.New("it is in a database beyond those configured: raise the databases option")
+// ErrDatabases says that the data is sound, but needs more databases.
+var ErrDatabases = errors.New("it is in a database beyond those configured: raise the databases option")
 
 // Row loads a stored key, whose Head it copies. List chunks stay on disk.
 func (r *Recovery) Row(row Row) error {
@@ -68,7 +74,7 @@ func (r *Recovery) load(row *Row) error {
 	tx, ks := r.tx, r.tx.ks
 	slot, ok := r.slots[row.Space/kindCount]
 	if !ok {
-		return errDatabases
+		return ErrDatabases
 	}
 	if row.Type >= uint8(typeCount) || ks.types[row.Type].load == nil {
 		return fmt.Errorf("unknown type %d", row.Type)
@@ -109,7 +115,7 @@ func (r *Recovery) Frame(seconds int64, payload []byte) error {
 func (r *Recovery) database(d *decoder) int {
 	db := d.uint()
 	if db >= uint64(r.tx.Databases()) {
-		d.fail(errDatabases)
+		d.fail(ErrDatabases)
 		return 0
 	}
 	return int(db)

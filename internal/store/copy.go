@@ -52,14 +52,3 @@ func (s *Store) CheckStructure() error {
 		}, "PRAGMA integrity_check(1)")
 	})
 }
-
-// PartIDs returns the parts that a value has, in no particular order.
-func (s *Store) PartIDs(value uint64) (ids []uint64, err error) {
-	err = s.with(func(c *conn) error {
-		return c.query(func(row columns) error {
-			ids = append(ids, row.uint(0))
-			return nil
-		}, "SELECT DISTINCT part FROM parts WHERE value = ?", int64(value))
-	})
-	return ids, err
-}

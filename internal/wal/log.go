@@ -60,6 +60,7 @@ func New(opts Options) *Log {
 	l := &Log{opts: opts, lanes: make([]lane, opts.Lanes)}
 	l.fsync.Store(uint32(opts.Fsync))
 	l.alarm.Store(noAlarm)
+	l.writer.closed, l.cutter.closed = true, true // until Replay has found the log's end
 	l.syncer.wake = make(chan struct{}, 1)
 	l.syncer.stop = make(chan struct{})
 	return l

@@ -43,10 +43,12 @@ func (l *Log) Replay(from Mark, apply func(Frame) error) (*Scanned, error) {
 	l.writer.written.Store(s.Last)
 	l.writer.filled.Store(s.filled)
 	l.size.Store(s.Bytes)
+	l.writer.mu.Lock()
 	l.cutter.mu.Lock()
-	l.cutter.open = s.Last + 1
+	l.writer.closed, l.cutter.closed, l.cutter.open = false, false, s.Last+1
 	l.arm()
 	l.cutter.mu.Unlock()
+	l.writer.mu.Unlock()
 	l.syncer.running.Go(l.syncOnRequest)
 	if l.mode() == Always {
 		return s, l.Sync()
