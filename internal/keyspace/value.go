@@ -46,6 +46,8 @@ func valueTypes() [typeCount]valueType {
 	return [typeCount]valueType{
 		TypeString: stringType(),
 		TypeList:   listType(),
+		TypeZSet:   zsetType(),
+		TypeStream: streamType(),
 		typeRecord: recordType(),
 	}
 }

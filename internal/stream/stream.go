@@ -45,21 +45,28 @@ func (s *Stream) Size() int { return int(unsafe.Sizeof(*s)) + s.heap }
 // Marks returns the stream's marks.
 func (s *Stream) Marks() Marks { return s.marks }
 
-// SetMarks replaces the marks. It refuses a last ID below that of an entry.
-func (s *Stream) SetMarks(m Marks) bool {
-	if b := s.tail(); b != nil && m.Last.Less(b.last) {
-		return false
+// SetMarks replaces the marks. The last ID must not be below Top.
+func (s *Stream) SetMarks(m Marks) { s.marks = m }
+
+// Top returns the ID of the newest entry, or the zero ID if there is none.
+func (s *Stream) Top() ID {
+	if b := s.tail(); b != nil {
+		return b.last
 	}
-	s.marks = m
-	return true
+	return ID{}
 }
 
-// Add appends an entry, copying its alternating names and values. It refuses
-// an ID that does not come after the last.
-func (s *Stream) Add(id ID, fields [][]byte) bool {
-	if !s.marks.Last.Less(id) {
-		return false
+// Has reports whether there is an entry with the given ID.
+func (s *Stream) Has(id ID) bool {
+	for range s.Range(id, id, false) {
+		return true
 	}
+	return false
+}
+
+// Add appends an entry, copying its alternating names and values. Its ID must
+// come after the last.
+func (s *Stream) Add(id ID, fields [][]byte) {
 	body := bodySize(fields)
 	b := s.tail()
 	if b == nil || !b.hasRoom(body) {
@@ -72,45 +79,26 @@ func (s *Stream) Add(id ID, fields [][]byte) bool {
 	s.length++
 	s.marks.Last = id
 	s.marks.Added++
-	return true
 }
 
-// Delete removes the entry with the given ID, and reports whether there was one.
-func (s *Stream) Delete(id ID) bool {
+// Delete removes an entry that the stream has.
+func (s *Stream) Delete(id ID) {
 	i := s.find(id)
-	if i == len(s.blocks) {
-		return false
-	}
 	b := s.blocks[i]
 	at, before := b.seek(id)
-	e, next := b.entry(at)
-	if e.ID != id {
-		return false
-	}
+	_, next := b.entry(at)
 	if s.marks.MaxDeleted.Less(id) {
 		s.marks.MaxDeleted = id
 	}
 	if b.count == 1 {
 		s.unlink(i)
-		return true
+		return
 	}
 	if id == b.last {
-		e, _ = b.entry(b.skip(before - 1))
+		e, _ := b.entry(b.skip(before - 1))
 		b.last = e.ID
 	}
 	s.cut(b, at, next, 1)
-	return true
-}
-
-// Clone returns a copy that has never been flushed.
-func (s *Stream) Clone() *Stream {
-	c := &Stream{marks: s.marks, length: s.length, nextPart: s.nextPart}
-	c.blocks = make([]*block, len(s.blocks))
-	for i, b := range s.blocks {
-		c.blocks[i] = &block{part: b.part, data: slices.Clone(b.data), last: b.last, count: b.count}
-		c.heap += c.blocks[i].size()
-	}
-	return c
 }
 
 func (s *Stream) tail() *block {

@@ -117,20 +117,18 @@ func runHistory(t *testing.T, seed uint64) {
 			for range 2 + 2*rng.IntN(2) {
 				r.fields = append(r.fields, bytes.Repeat([]byte{byte(rng.Uint32())}, rng.IntN(1+rng.IntN(widest))))
 			}
-			fits := marks.Last.Less(r.id)
-			if s.Add(r.id, r.fields) != fits {
-				t.Fatalf("Add(%v) after %v should return %v", r.id, marks.Last, fits)
-			}
-			if fits {
+			if marks.Last.Less(r.id) {
+				s.Add(r.id, r.fields)
 				model, marks.Last, marks.Added = append(model, r), r.id, marks.Added+1
 			}
 		case op < 80:
 			id := someID()
 			i, found := position(id)
-			if s.Delete(id) != found {
-				t.Fatalf("Delete(%v) should return %v", id, found)
+			if s.Has(id) != found {
+				t.Fatalf("Has(%v) should return %v", id, found)
 			}
 			if found {
+				s.Delete(id)
 				model = slices.Delete(model, i, i+1)
 				marks.MaxDeleted = slices.MaxFunc([]ID{id, marks.MaxDeleted}, ID.Compare)
 			}
@@ -148,7 +146,7 @@ func runHistory(t *testing.T, seed uint64) {
 			}
 		case op < 96:
 			expectRange(t, s, model, someID(), someID(), rng.IntN(2) == 0)
-		case op < 99:
+		default:
 			expectAll(t, d.load(t), flushed)
 			d.flush(s)
 			flushed = slices.Clone(model)
@@ -158,11 +156,9 @@ func runHistory(t *testing.T, seed uint64) {
 			if rng.IntN(3) == 0 {
 				s = d.load(t)
 			}
-		default:
-			original := s
-			s, d, flushed = s.Clone(), newDisk(), slices.Clone(model)
-			original.Trim(1)
-			d.flush(s)
+		}
+		if len(model) > 0 && s.Top() != model[len(model)-1].id {
+			t.Fatalf("the top is %v, want %v", s.Top(), model[len(model)-1].id)
 		}
 		if s.Marks() != marks {
 			t.Fatalf("marks are %v, want %v", s.Marks(), marks)
@@ -205,13 +201,6 @@ func TestWholeBlocksRoundsDown(t *testing.T) {
 		if got := s.WholeBlocks(n); got != want {
 			t.Errorf("WholeBlocks(%d) = %d, want %d", n, got, want)
 		}
-	}
-}
-
-func TestLastIDCannotFallBelowAnEntry(t *testing.T) {
-	s := filled(5)
-	if s.SetMarks(Marks{Last: ID{Ms: 4}}) || !s.SetMarks(Marks{Last: ID{Ms: 5}}) {
-		t.Error("SetMarks should refuse 4-0 and accept 5-0")
 	}
 }
 

@@ -244,14 +244,3 @@ func (n *node) descend(lo, hi int, yield func(Entry) bool) bool {
 	}
 	return true
 }
-
-func (n *node) clone() node {
-	if n.isLeaf() {
-		return newLeaf(slices.Clone(n.page), n.count)
-	}
-	children := make([]node, len(n.children))
-	for i := range children {
-		children[i] = n.children[i].clone()
-	}
-	return newInner(children)
-}

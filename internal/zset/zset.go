@@ -85,10 +85,9 @@ func (s *Set) RankOfMember(member []byte, orEqual bool) int {
 	return s.root.rank(&cut{by: byMember, member: member, after: orEqual})
 }
 
-// Put gives a member a score, and reports whether the member is new.
-func (s *Set) Put(member []byte, score float64) (added bool) {
-	rank, found := s.Rank(member)
-	if found {
+// Put gives a member a score.
+func (s *Set) Put(member []byte, score float64) {
+	if rank, found := s.Rank(member); found {
 		s.unlink(rank, rank+1)
 	} else if s.Packed() && (s.Len() == smallEntries || len(member) > smallMember) {
 		s.expand()
@@ -101,25 +100,11 @@ func (s *Set) Put(member []byte, score float64) (added bool) {
 		s.root.splitRoot()
 		s.index(Entry{member, score})
 	}
-	return !found
 }
 
-// Remove deletes a member, and reports whether it was there.
-func (s *Set) Remove(member []byte) bool {
-	rank, found := s.Rank(member)
-	if !found {
-		return false
-	}
-	if !s.Packed() {
-		s.scores.Delete(member)
-	}
-	s.unlink(rank, rank+1)
-	return true
-}
-
-// RemoveRange deletes the entries with ranks from lo up to hi, where
+// Remove deletes the entries with ranks from lo up to hi, where
 // 0 <= lo <= hi <= Len().
-func (s *Set) RemoveRange(lo, hi int) {
+func (s *Set) Remove(lo, hi int) {
 	if lo == hi {
 		return
 	}
@@ -189,15 +174,6 @@ func (s *Set) Scan(cursor uint64, count int, visit func(Entry)) (next uint64) {
 		visit(e)
 	}
 	return 0
-}
-
-// Clone returns a copy that has never been flushed.
-func (s *Set) Clone() *Set {
-	c := &Set{root: s.root.clone()}
-	if !s.Packed() {
-		c.scores = s.scores.Clone()
-	}
-	return c
 }
 
 func (s *Set) expand() {

@@ -122,7 +122,7 @@ func TestSetBehavesLikeASortedSlice(t *testing.T) {
 				h.disk.flush(h.set)
 				const steps = 5000
 				for i := range steps {
-					h.change(t, i < steps*2/3)
+					h.change(i < steps*2/3)
 					h.query(t)
 					if h.IntN(400) == 0 {
 						h.checkpoint(t)
@@ -152,14 +152,14 @@ func (h *history) span(longest int) (lo, hi int) {
 	return lo, min(lo+h.IntN(longest+1), len(h.model))
 }
 
-func (h *history) change(t *testing.T, growing bool) {
+func (h *history) change(growing bool) {
 	op := h.IntN(1000)
 	if op < 20 {
 		lo, hi := h.span(5)
 		if op < 5 && !growing {
 			lo, hi = h.span(len(h.model))
 		}
-		h.set.RemoveRange(lo, hi)
+		h.set.Remove(lo, hi)
 		h.model = slices.Delete(h.model, lo, hi)
 		return
 	}
@@ -169,14 +169,10 @@ func (h *history) change(t *testing.T, growing bool) {
 		h.model = slices.Delete(h.model, i, i+1)
 	}
 	if op < 150 || op < 800 && !growing {
-		if h.set.Remove(e.Member) != (i >= 0) {
-			t.Fatalf("Remove disagrees about a member at index %d", i)
-		}
+		removeMember(h.set, e.Member)
 		return
 	}
-	if h.set.Put(e.Member, e.Score) != (i < 0) {
-		t.Fatalf("Put disagrees about a member at index %d", i)
-	}
+	h.set.Put(e.Member, e.Score)
 	at, _ := slices.BinarySearchFunc(h.model, e, compare)
 	h.model = slices.Insert(h.model, at, e)
 }
@@ -221,11 +217,6 @@ func (h *history) query(t *testing.T) {
 func (h *history) checkpoint(t *testing.T) {
 	expectAll(t, h.set, h.model)
 	expectAll(t, h.disk.load(t), h.flushed)
-	if h.IntN(4) == 0 {
-		original := h.set
-		h.set, h.disk = original.Clone(), newDisk()
-		original.RemoveRange(0, original.Len()/2)
-	}
 	h.disk.flush(h.set)
 	h.flushed = slices.Clone(h.model)
 	if h.IntN(3) == 0 {
@@ -234,6 +225,12 @@ func (h *history) checkpoint(t *testing.T) {
 }
 
 func member(i int) []byte { return fmt.Appendf(nil, "job:%d", i) }
+
+func removeMember(s *Set, member []byte) {
+	if rank, ok := s.Rank(member); ok {
+		s.Remove(rank, rank+1)
+	}
+}
 
 func filled(n int) *Set {
 	s := new(Set)
@@ -265,7 +262,7 @@ func TestThinnedSetGivesBackItsMemory(t *testing.T) {
 	s := filled(n)
 	for i := range n {
 		if i%200 != 0 {
-			s.Remove(member(i))
+			removeMember(s, member(i))
 		}
 	}
 	if height, fresh := expectShape(t, &s.root), filled(s.Len()); height > 3 || s.Size() > 3*fresh.Size() {
@@ -328,7 +325,7 @@ func TestSteadyAddAndPopAllocateNothing(t *testing.T) {
 					t.Fatalf("the lowest member is %q", e.Member)
 				}
 			}
-			s.RemoveRange(0, 1)
+			s.Remove(0, 1)
 		})
 		if allocs != 0 {
 			t.Errorf("%v allocations with %d members", allocs, n)
@@ -346,7 +343,7 @@ func BenchmarkSchedule(b *testing.B) {
 			}
 			for i := n; b.Loop(); i++ {
 				s.Put(jobs[i%len(jobs)], float64(i))
-				s.RemoveRange(0, 1)
+				s.Remove(0, 1)
 			}
 		})
 	}
