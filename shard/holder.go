@@ -36,6 +36,9 @@ func (h *Holder[S]) Borrows() bool { return h.borrows }
 // Holds reports whether shard i is held.
 func (h *Holder[S]) Holds(i int) bool { return h.held.Has(i) }
 
+// HoldsAll reports whether every shard of set is held.
+func (h *Holder[S]) HoldsAll(set *Set) bool { return h.held.covers(set) }
+
 // State returns what shard i owns. The shard must be held.
 func (h *Holder[S]) State(i int) *S { return h.shard(i).state }
 
@@ -58,6 +61,9 @@ func (h *Holder[S]) States(yield func(*S) bool) {
 // Want notes that the running command cannot go on without shard i. The next
 // Acquire takes it too.
 func (h *Holder[S]) Want(i int) { h.wanted.Add(i) }
+
+// WantAll is Want for every shard of set.
+func (h *Holder[S]) WantAll(set *Set) { h.wanted.Merge(set) }
 
 // Acquire holds at least the shards of set, and those wanted, which it adds to
 // set. Unless they are all held already, it first releases what it holds. It

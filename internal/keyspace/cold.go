@@ -15,3 +15,6 @@ func (c *cold) init() {}
 func (ks *Keyspace) memoryChanged(bytes int) { ks.memory.Add(int64(bytes)) }
 
 func (l List) readAhead(list.End) {}
+
+// Spilled reports whether any list may have chunks that are not in memory.
+func (ks *Keyspace) Spilled() bool { return ks.opts.ReadPart != nil }

@@ -14,9 +14,9 @@ const alarmsPerTurn = 256
 // about jobs. Each method does a bounded amount of work on a shard's goroutine,
 // and is called again for as long as the alarm is due. It may return ErrMore.
 type Keeper interface {
-	// QueueDue is called at the time given to [Record.WakeAt].
+	// QueueDue is called after the time given to [Record.WakeAt].
 	QueueDue(tx *Tx, r Record) error
-	// LeasesDue is called at the time given to [List.WakeAt], and when a list
+	// LeasesDue is called after the time given to [List.WakeAt], and when a list
 	// with leases has expired: it is deleted only once they have all ended.
 	LeasesDue(tx *Tx, l List) error
 }
@@ -29,7 +29,7 @@ func (k Key) Expiry() int64 {
 	if k.e == nil || k.e.expiry == 0 {
 		return 0
 	}
-	return k.shard.alarms[k.e.expiry-1].at - 1
+	return k.shard.alarms[k.e.expiry-1].at
 }
 
 // SetExpiry makes the key expire after a time in Unix milliseconds, or never if
@@ -48,8 +48,7 @@ func (k Key) putExpiry(at int64) {
 	if k.e.expiry == 0 {
 		k.table().expiring++
 	}
-	// A key lives through its last millisecond.
-	k.setAlarm(&k.e.expiry, min(at, math.MaxInt64-1)+1)
+	k.setAlarm(&k.e.expiry, at)
 }
 
 func (k Key) clearExpiry() {
@@ -59,14 +58,17 @@ func (k Key) clearExpiry() {
 	}
 }
 
-// setAlarm never puts the shard's timer back: one idle ring costs less.
+// setAlarm has the entry seen to once a millisecond has passed. It never
+// puts the shard's timer back: one idle ring costs less.
 func (k Key) setAlarm(place *int32, at int64) {
 	s := k.shard
 	s.alarms.set(k.e, place, at)
-	if next := s.timer.At(); next == 0 || at < next {
-		k.tx.holder.Schedule(s.index, &s.timer, max(at, 1))
+	if next := s.timer.At(); next == 0 || at < next-1 {
+		k.tx.holder.Schedule(s.index, &s.timer, after(at))
 	}
 }
+
+func after(at int64) int64 { return min(max(at, 0), math.MaxInt64-1) + 1 }
 
 // Expired reports whether the key's time has passed.
 func (k Key) Expired() bool {
@@ -95,7 +97,7 @@ func (tx *Tx) ring(s *Shard) {
 	tx.Tick()
 	tx.Loads = nil
 	for range alarmsPerTurn {
-		if len(s.alarms) == 0 || s.alarms[0].at > tx.Now {
+		if len(s.alarms) == 0 || s.alarms[0].at >= tx.Now {
 			break
 		}
 		k := Key{tx, s, s.alarms[0].e}
@@ -115,6 +117,6 @@ func (tx *Tx) ring(s *Shard) {
 		tx.holder.Await(home)
 	}
 	if len(s.alarms) > 0 {
-		tx.holder.Schedule(s.index, &s.timer, max(s.alarms[0].at, 1))
+		tx.holder.Schedule(s.index, &s.timer, after(s.alarms[0].at))
 	}
 }

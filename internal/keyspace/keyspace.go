@@ -110,8 +110,8 @@ func (ks *Keyspace) Tx(h *Holder) *Tx { return ks.txs[h.ID()] }
 // LoopTx returns the Tx of an event loop.
 func (ks *Keyspace) LoopTx(loop int) *Tx { return ks.txs[ks.opts.Shards+loop] }
 
-// ownTx serves recovery and then checkpoints, which never overlap.
-func (ks *Keyspace) ownTx() *Tx { return ks.txs[len(ks.txs)-1] }
+// OwnTx serves recovery and then checkpoints, which never overlap.
+func (ks *Keyspace) OwnTx() *Tx { return ks.txs[len(ks.txs)-1] }
 
 // Memory returns the bytes that keys and values take, to a few kilobytes per shard.
 func (ks *Keyspace) Memory() int64 { return ks.memory.Load() }

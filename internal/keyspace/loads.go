@@ -15,8 +15,6 @@ type chunkRef struct{ value, part uint64 }
 // fails with [list.ErrCold]; Read fetches that with no shard held; the command
 // runs again. Stored chunks never change, so what was read stays true.
 type Loads struct {
-	// Limit bounds the bytes that one command may bring into memory.
-	Limit int
 	// Final says that the command is under way and cannot be run again, so what
 	// it still lacks is read on the spot.
 	Final bool
@@ -43,7 +41,7 @@ type sift struct {
 }
 
 // Reset forgets a command that has finished.
-func (ld *Loads) Reset() { *ld = Loads{Limit: ld.Limit} }
+func (ld *Loads) Reset() { *ld = Loads{} }
 
 // Used reports whether the command has asked for anything.
 func (ld *Loads) Used() bool { return ld.chunks > 0 || ld.sifts != nil }
@@ -54,13 +52,13 @@ func (ld *Loads) Pending() bool {
 }
 
 // Large reports whether the command needs more than a little memory.
-func (ld *Loads) Large() bool { return ld.bytes > ld.Limit/16 }
+func (ld *Loads) Large() bool { return ld.bytes > 1<<20 || ld.chunks > 0 && ld.sifts != nil }
 
 // admit counts a chunk against the limit. Two always fit, so any job can be moved.
-func (ld *Loads) admit(size int) error {
+func (ld *Loads) admit(size, limit int) error {
 	ld.bytes += size
-	if ld.chunks++; ld.chunks > 2 && ld.bytes > ld.Limit {
-		return fmt.Errorf("OOM command would read more than %d bytes of a list from disk into memory: ask for fewer elements, or raise maxmemory", ld.Limit)
+	if ld.chunks++; ld.chunks > 2 && ld.bytes > limit {
+		return fmt.Errorf("OOM command would read more than %d bytes of a list from disk into memory: ask for fewer elements, or raise maxmemory", limit)
 	}
 	return nil
 }
@@ -83,7 +81,7 @@ func (ks *Keyspace) Read(ld *Loads) {
 				s.lacking = append(s.lacking, part)
 				continue
 			}
-			if err := ld.admit(len(c.data)); err != nil {
+			if err := ld.admit(len(c.data), ks.loadLimit()); err != nil {
 				c = loaded{err: err}
 			}
 			ld.have[ref] = c
@@ -116,7 +114,7 @@ type source struct {
 func (l List) source() *source {
 	src := &l.tx.source
 	src.tx, src.list = l.tx, l.e.id
-	src.spot.bytes, src.spot.chunks, src.spot.Limit = 0, 0, l.tx.ks.LoadLimit()
+	src.spot.bytes, src.spot.chunks = 0, 0
 	return src
 }
 
@@ -126,7 +124,7 @@ func (src *source) Chunk(part uint64, size int) ([]byte, error) {
 		return c.data, c.err
 	}
 	if ld := tx.Loads; ld != nil && !ld.Final {
-		if err := ld.admit(size); err != nil {
+		if err := ld.admit(size, tx.ks.loadLimit()); err != nil {
 			ld.wanted = nil
 			return nil, err
 		}
@@ -136,7 +134,7 @@ func (src *source) Chunk(part uint64, size int) ([]byte, error) {
 	if tx.holder.Borrows() {
 		return nil, list.ErrSlow
 	}
-	if err := src.spot.admit(size); err != nil {
+	if err := src.spot.admit(size, tx.ks.loadLimit()); err != nil {
 		return nil, err
 	}
 	c := tx.ks.readChunk(ref)
@@ -172,7 +170,7 @@ func (src *source) ChunkWith(part uint64, _ int, value []byte) ([]byte, error) {
 	if c.err != nil || !list.Holds(c.data, value) {
 		return nil, c.err
 	}
-	if err := src.spot.admit(len(c.data)); err != nil {
+	if err := src.spot.admit(len(c.data), tx.ks.loadLimit()); err != nil {
 		return nil, err
 	}
 	return c.data, nil
@@ -217,5 +215,5 @@ func Retry(err error) bool {
 	return errors.Is(err, ErrMore) || errors.Is(err, list.ErrCold) || errors.Is(err, list.ErrSlow)
 }
 
-// LoadLimit returns how many bytes of cold chunks one command may read into memory.
-func (ks *Keyspace) LoadLimit() int { return 16 << 20 }
+// loadLimit returns how many bytes of cold chunks one command may read into memory.
+func (ks *Keyspace) loadLimit() int { return 16 << 20 }

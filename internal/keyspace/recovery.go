@@ -19,7 +19,7 @@ type Recovery struct {
 
 // Recover starts a recovery.
 func (ks *Keyspace) Recover() *Recovery {
-	tx := ks.ownTx()
+	tx := ks.OwnTx()
 	tx.holder.Await(ks.group.All())
 	r := &Recovery{tx: tx, effects: tx.effects, keys: map[uint64]Key{}, slots: map[uint64]uint16{}}
 	tx.effects = nil

@@ -72,7 +72,12 @@ func (tx *Tx) forgetAll(s *Shard, keep func(*entry) bool) {
 			Key{tx, s, e}.capture()
 		}
 	}
-	s.dirty = slices.DeleteFunc(s.dirty, func(e *entry) bool { return !keep(e) })
+	s.dirty = slices.DeleteFunc(s.dirty, func(e *entry) bool {
+		if !keep(e) && e.flags&hasRow != 0 {
+			s.deleted = append(s.deleted, e.id) // its row may still name another database
+		}
+		return !keep(e)
+	})
 	for i, e := range s.dirty {
 		e.dirtyAt = int32(i)
 	}
@@ -97,7 +102,7 @@ func (k Key) capture() {
 // it calls cut, with every shard held. It must not be called again until the
 // snapshot has been given to Stored.
 func (ks *Keyspace) Freeze(cut func()) *Snapshot {
-	tx := ks.ownTx()
+	tx := ks.OwnTx()
 	tx.holder.Await(ks.group.All())
 	tx.Publish() // entering may have served waiters
 	cut()

@@ -1,0 +1,53 @@
+package command
+
+func connectionCommands() []command {
+	const always = okGuest | okLoading | okBusy | immediate | noScript
+	return []command{
+		{name: "ping", arity: -1, run: ping, syntax: "[message]", summary: "Answer PONG, or with the message."},
+		{name: "echo", arity: 2, flags: okLoading, run: echo, syntax: "message", summary: "Answer with the message."},
+		{name: "select", arity: 2, flags: okLoading, run: selectDB, syntax: "index", summary: "Switch to another database."},
+		{name: "quit", arity: -1, flags: always, run: quit, summary: "Close the connection once its replies are sent."},
+		{name: "reset", arity: 1, flags: always, run: reset, summary: "Return the connection to the state of a new one."},
+	}
+}
+
+func ping(c *Call) error {
+	switch len(c.args) {
+	case 1:
+		c.Reply.Status("PONG")
+	case 2:
+		c.Reply.Bulk(c.Arg(1))
+	default:
+		return wrongArity(c.cmd)
+	}
+	return nil
+}
+
+func echo(c *Call) error {
+	c.Reply.Bulk(c.Arg(1))
+	return nil
+}
+
+func selectDB(c *Call) error {
+	db, err := c.database(1)
+	if err != nil {
+		return err
+	}
+	c.DB = db
+	c.Reply.OK()
+	return nil
+}
+
+func quit(c *Call) error {
+	c.session.quit = true
+	c.Reply.OK()
+	return nil
+}
+
+func reset(c *Call) error {
+	c.session.multi = nil
+	c.dropWatches()
+	c.DB, c.Reply.RESP3 = 0, false
+	c.Reply.Status("RESET")
+	return nil
+}

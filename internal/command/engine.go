@@ -1,0 +1,95 @@
+package command
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"quern/internal/config"
+	"quern/internal/keyspace"
+	"quern/shard"
+)
+
+// Engine is what all sessions share.
+type Engine struct {
+	keyspace  *keyspace.Keyspace
+	group     *shard.Group[keyspace.Shard]
+	config    *config.Live
+	table     *table
+	executors []*executor // by holder id
+
+	loading atomic.Bool
+	refusal atomic.Pointer[refusal]
+	// largeLoad lets one command at a time bring a lot of cold data into memory.
+	largeLoad chan struct{}
+
+	_       [64]byte
+	blocked atomic.Int64 // sessions
+
+	mu       sync.Mutex
+	sessions map[int64]*Session
+	lastID   int64
+}
+
+// refusal is why the disk cannot take changes.
+type refusal struct{ writes, growth error }
+
+// NewEngine returns an engine that answers LOADING until Start.
+func NewEngine(ks *keyspace.Keyspace, live *config.Live) *Engine {
+	e := &Engine{
+		keyspace: ks, group: ks.Group(), config: live, table: newTable(),
+		largeLoad: make(chan struct{}, 1), sessions: map[int64]*Session{},
+	}
+	for i := range e.group.Len() {
+		e.executors = append(e.executors, newExecutor(e, ks.Tx(e.group.Owner(i))))
+	}
+	for i := range live.Load().Loops {
+		e.executors = append(e.executors, newExecutor(e, ks.LoopTx(i)))
+	}
+	e.executors = append(e.executors, newExecutor(e, ks.OwnTx()))
+	e.loading.Store(true)
+	return e
+}
+
+// Start begins serving data, once the keyspace has been recovered.
+func (e *Engine) Start() {
+	e.group.Start()
+	e.loading.Store(false)
+}
+
+// Stop ends the shards' goroutines, once the loops have stopped. The keyspace
+// can still be checkpointed.
+func (e *Engine) Stop() { e.group.Stop() }
+
+// Refuse sets the error for every write, and for writes that add data. Nil allows them.
+func (e *Engine) Refuse(writes, growth error) {
+	if writes == nil && growth == nil {
+		e.refusal.Store(nil)
+	} else {
+		e.refusal.Store(&refusal{writes, growth})
+	}
+}
+
+// refuses returns why a command with these flags may not change data now.
+func (e *Engine) refuses(f flags) error {
+	if f&write == 0 {
+		return nil
+	}
+	if r := e.refusal.Load(); r != nil {
+		if r.writes != nil {
+			return r.writes
+		}
+		if f&grows != 0 {
+			return r.growth
+		}
+	}
+	return nil
+}
+
+// Leftovers names any waiter, timer, lock or watch that remains. It is nil soon
+// after the last client has left.
+func (e *Engine) Leftovers() error {
+	if n := e.blocked.Load(); n != 0 {
+		return errorf("%d clients are counted as blocked", n)
+	}
+	return e.keyspace.Leftovers()
+}

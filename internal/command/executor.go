@@ -1,0 +1,231 @@
+package command
+
+import (
+	"errors"
+
+	"quern/internal/keyspace"
+	"quern/internal/list"
+	"quern/shard"
+)
+
+const (
+	// batchOutput ends a batch, so that its replies can leave and others can run.
+	batchOutput = 256 << 10
+	// tickEvery is how many commands an event loop runs per reading of the clock.
+	tickEvery = 64
+	// keptArgs is the longest argument list that an executor keeps for reuse.
+	keptArgs = 4096
+)
+
+// executor runs commands on one goroutine: an event loop's or a shard's.
+type executor struct {
+	engine *Engine
+	tx     *keyspace.Tx
+	holder *keyspace.Holder
+	call   Call
+	args   [][]byte
+	waking Call       // for the waiters that it serves
+	woken  []*Session // to be told once what they got is in the journal
+	_      [64]byte
+}
+
+func newExecutor(e *Engine, tx *keyspace.Tx) *executor {
+	x := &executor{engine: e, tx: tx, holder: tx.Holder()}
+	x.call = Call{Tx: tx, engine: e, exec: x, ready: -1}
+	x.waking = x.call
+	tx.Published = x.wakeServed
+	return x
+}
+
+// halt is why a batch ended.
+type halt uint8
+
+const (
+	goOn       halt = iota // it has not, or its input ran out
+	haltFull               // it has enough output for now
+	haltParked             // its last command is blocked
+	haltHangup             // the connection is to be closed
+	haltBusy               // it needs session.owed, which it cannot wait for here
+	haltCold               // it needs session.loads read
+	haltLater              // its last command goes on in session.later
+)
+
+// batch is the outcome of a run of requests.
+type batch struct {
+	used  int
+	out   []byte
+	after uint64 // the frame on which out depends
+	halt  halt
+	// For the halts that hand the session over: how much of out must wait for
+	// that, and the length of the request that could not run.
+	unsettled, next int
+}
+
+// run runs a session's requests in order, until one cannot be run here and now.
+func (x *executor) run(s *Session, in, out []byte) batch {
+	c, tx := &x.call, x.tx
+	c.session, c.Reply.Buf, c.Reply.RESP3 = s, out, s.resp3
+	tx.DB, tx.Frame, tx.Loads = s.db, 0, &s.loads
+	cfg := x.engine.config.Load()
+	s.parser.MaxBulk = int(cfg.ProtoMaxBulkLen)
+	mayBorrow := cfg.Borrow || !x.holder.Borrows()
+
+	tx.Tick()
+	b := batch{halt: x.catchUp(s)}
+	for n := 1; b.halt == goOn && b.used < len(in); n++ {
+		args, size, err := s.parser.Parse(in[b.used:], x.args)
+		if cap(args) <= keptArgs {
+			x.args = args
+		}
+		if err != nil {
+			c.Reply.Error(err.Error())
+			b.halt = haltHangup
+		}
+		if size == 0 {
+			break
+		}
+		if n%tickEvery == 0 {
+			tx.Tick()
+		}
+		if len(args) > 0 && !x.dispatch(&b, args, mayBorrow) {
+			b.next = size
+			break
+		}
+		if b.used += size; b.halt == goOn && len(c.Reply.Buf)-len(out) > batchOutput {
+			b.halt = haltFull
+		}
+	}
+	x.holder.Release()
+
+	b.out, b.after = c.Reply.Buf, tx.Frame
+	s.db, s.resp3 = tx.DB, c.Reply.RESP3
+	c.session, c.Reply.Buf, c.args, tx.Loads = nil, nil, nil, nil
+	if b.used > batchOutput {
+		x.args = nil // they would pin a large input
+	}
+	return b
+}
+
+// catchUp finishes what the session's last command left: waiters that it could
+// not settle, or its own links on shards that its server did not hold.
+func (x *executor) catchUp(s *Session) halt {
+	linked := s.wait.waiter.Linked()
+	if linked {
+		shards := s.wait.waiter.Shards()
+		s.owed.Merge(&shards)
+	}
+	if s.owed.Empty() {
+		return goOn
+	}
+	if x.holder.Acquire(&s.owed) {
+		if linked {
+			x.holder.Unlink(&s.wait.waiter)
+		}
+	} else if !x.engine.group.Stalled() { // else a script has settled everything
+		return haltBusy
+	}
+	s.owed = shard.Set{}
+	return goOn
+}
+
+// dispatch handles one request, and reports false if it is still to be run.
+func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
+	c := &x.call
+	s := c.session
+	cmd, err := x.engine.table.resolve(args)
+	if err == nil {
+		err = s.admit(cmd)
+	}
+	c.cmd, c.args = cmd, args
+	switch {
+	case err != nil:
+		c.reject(err)
+		return true
+	case s.multi != nil && !cmd.is(immediate):
+		c.enqueue()
+		return true
+	}
+
+	var set shard.Set
+	x.engine.route(cmd, args, &set)
+	if cmd.is(slow) && x.holder.Borrows() || !mayBorrow && !set.Empty() {
+		s.owed, b.halt = set, haltBusy
+		return false
+	}
+	start := len(c.Reply.Buf)
+	for {
+		if !x.holder.Acquire(&set) {
+			s.owed, b.halt = set, haltBusy
+			return false
+		}
+		if !x.holder.Borrows() {
+			c.Tick() // it may have waited
+		}
+		if err = cmd.run(c); err == nil {
+			break
+		}
+		c.Reply.Buf = c.Reply.Buf[:start]
+		if !errors.Is(err, keyspace.ErrMore) {
+			if b.halt = c.conclude(err); b.halt == haltBusy || b.halt == haltCold {
+				s.owed = set
+				return false
+			}
+			break
+		}
+	}
+	if s.loads.Used() {
+		s.loads.Reset()
+	}
+	if !x.holder.Settle(&s.owed) {
+		b.halt, b.unsettled = haltBusy, len(c.Reply.Buf)-start
+	} else if s.quit {
+		b.halt = haltHangup
+	}
+	return true
+}
+
+// conclude acts on a handler's error.
+func (c *Call) conclude(err error) halt {
+	switch {
+	case errors.Is(err, errBlocked):
+		return haltParked
+	case errors.Is(err, errLater):
+		return haltLater
+	case errors.Is(err, list.ErrSlow):
+		return haltBusy
+	case errors.Is(err, list.ErrCold):
+		return haltCold
+	}
+	c.Reply.Error(err.Error())
+	return goOn
+}
+
+// route adds the shards that a request declares.
+func (e *Engine) route(cmd *command, args [][]byte, set *shard.Set) {
+	switch k := &cmd.keys; {
+	case cmd.is(everyShard):
+		if !cmd.is(okLoading) || !e.loading.Load() {
+			*set = e.group.All()
+		}
+	case k.last == 1 && k.count == 0:
+		set.Add(e.group.Route(args[1]))
+	default:
+		k.each(args, func(i int) { set.Add(e.group.Route(args[i])) })
+	}
+}
+
+// admit returns why the session may not run a command now.
+func (s *Session) admit(cmd *command) error {
+	e := s.engine
+	switch {
+	case s.parser.Guest && !cmd.is(okGuest):
+		return errNoAuth
+	case s.multi != nil && cmd.is(noMulti):
+		return replyError("ERR Command not allowed inside a transaction")
+	case e.loading.Load() && !cmd.is(okLoading):
+		return errLoading
+	case e.group.Stalled() && !cmd.is(okBusy):
+		return errBusy
+	}
+	return e.refuses(cmd.flags)
+}

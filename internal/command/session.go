@@ -1,0 +1,97 @@
+package command
+
+import (
+	"quern/internal/keyspace"
+	"quern/netloop"
+	"quern/resp"
+	"quern/shard"
+)
+
+// Session is the state of one client. It implements [netloop.Session].
+type Session struct {
+	engine *Engine
+	conn   *netloop.Conn
+	loop   *executor
+	id     int64
+
+	parser resp.Parser // its Guest field says that the client has not logged in
+	db     int
+	resp3  bool
+	quit   bool // the connection closes after the running command's reply
+	multi  *transaction
+	watch  *keyspace.Watch
+
+	owed  shard.Set // shards to hold before the next command runs
+	loads keyspace.Loads
+	later func(*resp.Writer)
+
+	job    job
+	wait   wait
+	pushes pushes
+}
+
+// Open returns the session of a new connection.
+func (e *Engine) Open(conn *netloop.Conn) *Session {
+	s := &Session{engine: e, conn: conn, loop: e.executors[e.group.Len()+conn.Loop()]}
+	s.job.session, s.wait.session = s, s
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.lastID++
+	s.id = e.lastID
+	e.sessions[s.id] = s
+	return s
+}
+
+// Serve implements [netloop.Session].
+func (s *Session) Serve(in, out []byte) netloop.Result {
+	r := netloop.Result{Out: out}
+	if !s.job.collect(&r) {
+		r.Next = netloop.Away
+		return r
+	}
+	s.pushes.collect(&r)
+	if !s.wait.collect(&r) || r.Next == netloop.Hangup {
+		return r
+	}
+
+	b := s.loop.run(s, in[r.Used:], r.Out)
+	r.Used, r.Out, r.After = r.Used+b.used, b.out[:len(b.out)-b.unsettled], max(r.After, b.after)
+	switch b.halt {
+	case goOn, haltParked:
+	case haltFull:
+		r.Next = netloop.More
+	case haltHangup:
+		r.Next = netloop.Hangup
+	case haltBusy, haltCold, haltLater:
+		r.Next = netloop.Away
+		s.job.start(in[r.Used:], &b)
+	}
+	return r
+}
+
+// Admit implements [netloop.Session].
+func (s *Session) Admit(input, _ int) error {
+	if limit := s.engine.config.Load().QueryBufferLimit; int64(input) > limit {
+		return errorf("ERR unprocessed input exceeds client-query-buffer-limit (%d bytes)", limit)
+	}
+	return nil
+}
+
+// Close implements [netloop.Session].
+func (s *Session) Close(out []byte) netloop.Result {
+	r := netloop.Result{Out: out}
+	if !s.job.collect(&r) || !s.wait.cancel(&r) {
+		return netloop.Result{Out: r.Out, After: r.After, Next: netloop.Away}
+	}
+	e := s.engine
+	e.mu.Lock()
+	delete(e.sessions, s.id)
+	e.mu.Unlock()
+	if w := &s.wait.waiter; w.Linked() {
+		e.tidy(w.Shards(), func(tx *keyspace.Tx) { tx.Holder().Unlink(w) })
+	}
+	if w := s.watch; w != nil {
+		e.tidy(*w.Shards(), func(tx *keyspace.Tx) { tx.Unwatch(w) })
+	}
+	return r
+}

@@ -1,0 +1,182 @@
+package command
+
+import (
+	"slices"
+	"strings"
+
+	"quern/resp"
+)
+
+// families lists every command, under the group that the documentation uses.
+func families() map[string][][]command {
+	return map[string][][]command{
+		"connection":   {connectionCommands()},
+		"generic":      {keyCommands(), databaseCommands(), expiryCommands(), sortCommands()},
+		"list":         {listCommands(), popCommands(), moveCommands()},
+		"string":       {stringCommands()},
+		"transactions": {transactionCommands()},
+	}
+}
+
+// command is one row of the table.
+type command struct {
+	name string // in lower case
+	// arity counts the name too; -n means at least n.
+	arity      int
+	flags      flags
+	keys       keySpec
+	run        func(*Call) error
+	syntax     string // the arguments, as a manual page gives them
+	summary    string
+	replacedBy string    // set if the command is deprecated
+	subs       []command // chosen by the second argument; run, if set, serves the bare name
+
+	// Set by newTable. A subcommand's name becomes "parent|name".
+	id    int
+	group string
+}
+
+type flags uint32
+
+const (
+	write    flags = 1 << iota // may change data
+	readonly                   // reads data and changes none
+	grows                      // may add data, and so is refused when memory or disk is full
+	blocking                   // may wait for a key
+	admin
+	noScript  // refused in a script
+	noMulti   // refused in a transaction
+	immediate // run, not queued, inside MULTI
+	okGuest   // allowed before logging in
+	okLoading // allowed during recovery, and then run with no shard held
+	okBusy    // allowed while a script is overdue; it must need no shard
+	// everyShard commands hold all shards. A command that reaches may touch keys
+	// that it does not declare, and calls Reach first; a transaction with one
+	// holds all shards, since it cannot start again.
+	everyShard
+	reaches
+	slow // never run on an event loop
+)
+
+func (cmd *command) is(f flags) bool { return cmd.flags&f != 0 }
+
+// keySpec says which arguments are keys.
+type keySpec struct {
+	// Every step-th argument from first to last, which counts from the end if negative.
+	first, last, step int
+	// count is the position of an argument that says how many more keys follow
+	// it, and extra is how many keys follow those.
+	count, extra int
+	// find, if set, is used instead. It returns positions.
+	find func(args [][]byte) []int
+}
+
+var (
+	oneKey  = keySpec{first: 1, last: 1, step: 1}
+	twoKeys = keySpec{first: 1, last: 2, step: 1}
+	allKeys = keySpec{first: 1, last: -1, step: 1}
+)
+
+// each visits the position of every key. If the arguments are malformed it
+// visits what it can, and the handler gives the error.
+func (k *keySpec) each(args [][]byte, visit func(position int)) {
+	if k.find != nil {
+		for _, i := range k.find(args) {
+			visit(i)
+		}
+		return
+	}
+	last := min(k.last, len(args)-1)
+	if last < 0 {
+		last += len(args)
+	}
+	for i := k.first; i > 0 && i <= last; i += k.step {
+		visit(i)
+	}
+	if k.count > 0 && k.count < len(args) {
+		if n, ok := resp.ParseInt(args[k.count]); ok && n >= 0 && n < int64(len(args)-k.count-k.extra) {
+			for i := range int(n) + k.extra {
+				visit(k.count + 1 + i)
+			}
+		}
+	}
+}
+
+// table finds commands by name, whatever its case, without allocating.
+type table struct {
+	slots [2048]*command
+	top   []*command // sorted by name
+	all   []*command // by id, with subcommands
+}
+
+func newTable() *table {
+	t := new(table)
+	for group, lists := range families() {
+		for _, list := range lists {
+			for i := range list {
+				list[i].group = group
+				t.top = append(t.top, &list[i])
+			}
+		}
+	}
+	slices.SortFunc(t.top, func(a, b *command) int { return strings.Compare(a.name, b.name) })
+	for _, cmd := range t.top {
+		slot := t.slot([]byte(cmd.name))
+		if *slot != nil {
+			panic("command: two rows for " + cmd.name)
+		}
+		*slot, cmd.id, t.all = cmd, len(t.all), append(t.all, cmd)
+		for i := range cmd.subs {
+			sub := &cmd.subs[i]
+			sub.name, sub.group = cmd.name+"|"+sub.name, cmd.group
+			sub.id, t.all = len(t.all), append(t.all, sub)
+		}
+	}
+	return t
+}
+
+// slot returns where the name is, or would go. The name is not empty.
+func (t *table) slot(name []byte) **command {
+	n := len(name)
+	i := uint(n) + uint(name[0]&31)<<6 + uint(name[n/2]&31)*37 + uint(name[n-1]&31)*11 + uint(name[min(1, n-1)]&31)*3
+	for ; ; i++ {
+		if slot := &t.slots[i%uint(len(t.slots))]; *slot == nil || is(name, (*slot).name) {
+			return slot
+		}
+	}
+}
+
+// named returns the top-level command with a name, or nil.
+func (t *table) named(name []byte) *command {
+	if len(name) == 0 {
+		return nil
+	}
+	return *t.slot(name)
+}
+
+// resolve returns the row for a request. With an arity error it returns the row too.
+func (t *table) resolve(args [][]byte) (*command, error) {
+	cmd := t.named(args[0])
+	if cmd == nil {
+		return nil, unknownCommand(args)
+	}
+	if cmd.subs != nil && len(args) > 1 {
+		parent := cmd
+		if cmd = parent.sub(args[1]); cmd == nil {
+			return nil, errorf("ERR unknown subcommand '%s'. Try %s HELP.", clip(args[1], 128), strings.ToUpper(parent.name))
+		}
+	}
+	if len(args) != cmd.arity && (cmd.arity > 0 || len(args) < -cmd.arity) || cmd.run == nil {
+		return cmd, wrongArity(cmd)
+	}
+	return cmd, nil
+}
+
+func (cmd *command) sub(name []byte) *command {
+	for i := range cmd.subs {
+		if is(name, cmd.subs[i].name[len(cmd.name)+1:]) {
+			return &cmd.subs[i]
+		}
+	}
+	return nil
+}
