@@ -1,37 +1,36 @@
 package keyspace
 
 import (
-	"bytes"
-	"strconv"
-	"unsafe"
-
 	"quern/internal/part"
+	"quern/internal/str"
+	"quern/resp"
 )
 
-const opStringSet = firstTypeOp // bytes
+const (
+	opStringSet   = firstTypeOp + iota // bytes
+	opStringWrite                      // offset, bytes
+)
 
-// text is the value of a string key.
-type text struct{ bytes []byte }
-
-func (t *text) Size() int             { return int(unsafe.Sizeof(*t)) + cap(t.bytes) }
-func (t *text) Flush(c *part.Changes) { c.Head = bytes.Clone(t.bytes) }
+// embstrLen is the longest string that Redis calls embedded.
+const embstrLen = 44
 
 func stringType() valueType {
 	return valueType{
-		empty: func() value { return new(text) },
-		load:  func(head []byte, _ part.Reader) (value, error) { return &text{bytes.Clone(head)}, nil },
-		replay: func(k Key, o op, d *decoder) {
-			if b := d.bytes(); d.require(o == opStringSet) {
-				String{k}.Set(b)
+		empty:  func() value { return new(str.String) },
+		load:   func(head []byte, read part.Reader) (value, error) { return str.Load(head, read) },
+		replay: func(k Key, o op, d *decoder) { String{k}.replay(o, d) },
+		copy: func(from, to Key) {
+			source := String{from}.Value()
+			for offset, b := range source.Written {
+				String{to}.WriteAt(offset, b)
 			}
+			String{to}.Grow(source.Len())
 		},
-		copy: func(from, to Key) { String{to}.Set(String{from}.Bytes()) },
 		encoding: func(k Key) string {
-			b := String{k}.Bytes()
-			if n, err := strconv.ParseInt(string(b), 10, 64); err == nil && strconv.FormatInt(n, 10) == string(b) {
+			if _, ok := (String{k}).Int(); ok {
 				return "int"
 			}
-			if len(b) <= 44 {
+			if (String{k}).Len() <= embstrLen {
 				return "embstr"
 			}
 			return "raw"
@@ -39,7 +38,7 @@ func stringType() valueType {
 	}
 }
 
-// String is a handle on a string key, which may be missing.
+// String is a handle on a string key. A missing one reads as empty.
 type String struct{ Key }
 
 // String looks up a string.
@@ -48,36 +47,87 @@ func (tx *Tx) String(name []byte) (String, error) {
 	return String{k}, err
 }
 
+// EnsureString returns a string to write to, which it makes if it is missing.
+func (tx *Tx) EnsureString(name []byte) (String, error) {
+	k, err := tx.ensure(name, TypeString)
+	return String{k}, err
+}
+
 // SetString binds name to a copy of value, whatever it was bound to. The key
 // keeps its expiry.
 func (tx *Tx) SetString(name, value []byte) String {
-	k, err := tx.ensure(name, TypeString)
-	if err != nil {
+	s, err := tx.EnsureString(name)
+	if err != nil || s.Value().Long() {
 		expiry := tx.Lookup(name).Expiry()
-		if k = tx.replace(name, TypeString); expiry != 0 {
-			k.SetExpiry(expiry)
+		if s.Key = tx.replace(name, TypeString); expiry != 0 {
+			s.SetExpiry(expiry)
 		}
 	}
-	String{k}.Set(value)
-	return String{k}
+	s.set(value)
+	return s
 }
 
-// Bytes returns the value, which is valid until it changes.
+// Value returns the string, only to be read.
+func (s String) Value() *str.String {
+	if s.e == nil {
+		return new(str.String)
+	}
+	return s.e.value.(*str.String)
+}
+
+// Len returns the number of bytes.
+func (s String) Len() int { return s.Value().Len() }
+
+// Bytes returns the whole string, which is valid until it changes.
 func (s String) Bytes() []byte {
 	if s.e == nil {
 		return nil
 	}
-	return s.e.value.(*text).bytes
+	return s.Value().Bytes()
 }
 
-// Set replaces the value of a string that exists.
-func (s String) Set(value []byte) {
+// Int returns the integer that the string spells, if it does.
+func (s String) Int() (int64, bool) {
+	if s.Value().Long() {
+		return 0, false
+	}
+	return resp.ParseInt(s.Bytes())
+}
+
+func (s String) set(value []byte) {
 	size := s.edit()
 	s.log(opStringSet).bytes(value)
-	t := s.e.value.(*text)
-	if cap(t.bytes) > 2*len(value)+16 {
-		t.bytes = nil
-	}
-	t.bytes = append(t.bytes[:0], value...)
+	s.Value().Replace(value)
 	s.edited(size)
+}
+
+// WriteAt overwrites part of a string that exists, first growing it with zeros
+// if it is too short. It must end within str.MaxLen.
+func (s String) WriteAt(offset int, b []byte) {
+	size := s.edit()
+	s.log(opStringWrite).uint(uint64(offset)).bytes(b)
+	s.Value().WriteAt(offset, b)
+	s.edited(size)
+}
+
+// Grow pads a string that exists with zeros, to at least n bytes.
+func (s String) Grow(n int) {
+	if n > s.Len() {
+		s.WriteAt(n, nil)
+	}
+}
+
+func (s String) replay(o op, d *decoder) {
+	switch o {
+	case opStringSet:
+		if b := d.bytes(); d.require(!s.Value().Long() && len(b) <= str.MaxLen) {
+			s.set(b)
+		}
+	case opStringWrite:
+		if offset, b := d.below(str.MaxLen+1), d.bytes(); d.require(offset+len(b) <= str.MaxLen) {
+			s.WriteAt(offset, b)
+		}
+	default:
+		d.fail(errInvalid)
+	}
 }

@@ -46,6 +46,8 @@ func valueTypes() [typeCount]valueType {
 	return [typeCount]valueType{
 		TypeString: stringType(),
 		TypeList:   listType(),
+		TypeHash:   hashType(),
+		TypeSet:    setType(),
 		TypeZSet:   zsetType(),
 		TypeStream: streamType(),
 		typeRecord: recordType(),

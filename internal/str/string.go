@@ -26,7 +26,7 @@ var zeros [pageLen]byte
 type String struct {
 	short  []byte // the head: formShort and then the bytes, or nothing
 	long   *paged
-	shared bool // a checkpoint or a clone reads short, so copy it before writing
+	shared bool // a checkpoint reads short, so copy it before writing
 }
 
 type paged struct {
@@ -44,9 +44,7 @@ type page struct {
 // New returns a string that holds a copy of b.
 func New(b []byte) *String {
 	s := new(String)
-	if !s.Replace(b) {
-		s.WriteAt(0, b)
-	}
+	s.Replace(b)
 	return s
 }
 
@@ -67,18 +65,22 @@ func (s *String) Size() int {
 	return size
 }
 
-// Replace makes the string a copy of b, if both are short, and reports whether
-// it did. Otherwise it is as cheap to make a new string.
-func (s *String) Replace(b []byte) bool {
-	if s.long != nil || len(b) > pageLen {
-		return false
+// Long reports whether the string is kept in pages.
+func (s *String) Long() bool { return s.long != nil }
+
+// Replace makes a string that is not Long a copy of b. A long one would leave
+// its parts in the store, so it must be deleted instead.
+func (s *String) Replace(b []byte) {
+	if len(b) > pageLen {
+		*s = String{}
+		s.WriteAt(0, b)
+		return
 	}
 	size := 1 + len(b)
 	if s.shared || size > cap(s.short) || cap(s.short) > 2*size+16 {
 		s.short, s.shared = slices.Grow([]byte(nil), size), false
 	}
 	s.short = append(append(s.short[:0], formShort), b...)
-	return true
 }
 
 // WriteAt copies b to the given offset. A string that ends before offset+len(b),
@@ -148,6 +150,20 @@ func (s *String) Pieces(from, to int) iter.Seq[[]byte] {
 	}
 }
 
+// Written yields the runs of bytes that take memory, with their offsets. The
+// rest of the string is zeros.
+func (s *String) Written(yield func(offset int, b []byte) bool) {
+	if s.long == nil {
+		yield(0, s.Bytes())
+		return
+	}
+	for i, p := range s.long.pages {
+		if len(p.data) > 0 && !yield(i*pageLen, p.data) {
+			return
+		}
+	}
+}
+
 // piece returns a prefix of [from, to) that is not empty.
 func (s *String) piece(from, to int) []byte {
 	if s.long == nil {
@@ -165,20 +181,4 @@ func (s *String) readAt(offset int, b []byte) {
 	for piece := range s.Pieces(offset, min(offset+len(b), s.Len())) {
 		b = b[copy(b, piece):]
 	}
-}
-
-// Clone returns an independent copy, none of which counts as stored. The two
-// share their bytes until one of them changes.
-func (s *String) Clone() *String {
-	s.shared = true
-	c := *s
-	if l := s.long; l != nil {
-		c.long = &paged{pages: make([]page, len(l.pages)), len: l.len, bytes: l.bytes}
-		for i := range l.pages {
-			p := &l.pages[i]
-			p.shared = true
-			c.long.pages[i] = page{data: p.data, shared: true, dirty: len(p.data) > 0}
-		}
-	}
-	return &c
 }

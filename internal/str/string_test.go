@@ -60,11 +60,11 @@ func scribble(r *rand.Rand, s *String, model []byte, reach int) []byte {
 	return model
 }
 
-func TestBehavesAsASliceThroughCheckpointsAndClones(t *testing.T) {
+func TestBehavesAsASliceThroughCheckpointsAndCopies(t *testing.T) {
 	for seed := range uint64(150) {
 		r := rand.New(rand.NewPCG(seed, 0))
-		s, st, clone := new(String), newStore(), new(String)
-		var model, cloned []byte
+		s, st := new(String), newStore()
+		var model []byte
 		for step := range 30 {
 			switch r.IntN(8) {
 			case 0:
@@ -74,18 +74,23 @@ func TestBehavesAsASliceThroughCheckpointsAndClones(t *testing.T) {
 					t.Fatalf("seed %d, step %d: the stored string differs", seed, step)
 				}
 			case 2:
-				clone, cloned = s.Clone(), slices.Clone(model)
-			case 3:
-				s, clone, cloned, st = s.Clone(), s, slices.Clone(model), newStore()
-			case 4:
-				if model = bytes.Repeat([]byte{byte(step)}, r.IntN(2+len(model))); !s.Replace(model) {
-					s, st = New(model), newStore()
+				copied := new(String)
+				copied.WriteAt(s.Len(), nil)
+				for offset, b := range s.Written {
+					copied.WriteAt(offset, b)
 				}
+				s, st = copied, newStore()
+			case 3:
+				if s.Long() {
+					s, st = new(String), newStore()
+				}
+				model = bytes.Repeat([]byte{byte(step)}, r.IntN(2+2*len(model)))
+				s.Replace(model)
 			default:
 				model = scribble(r, s, model, []int{20, pageLen, 5 * pageLen}[seed%3])
 			}
-			if s.Len() != len(model) || !bytes.Equal(s.Bytes(), model) || !bytes.Equal(clone.Bytes(), cloned) {
-				t.Fatalf("seed %d, step %d: the string or its clone differs", seed, step)
+			if s.Len() != len(model) || !bytes.Equal(s.Bytes(), model) {
+				t.Fatalf("seed %d, step %d: the string differs", seed, step)
 			}
 		}
 	}
