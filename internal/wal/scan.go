@@ -14,9 +14,15 @@ type Scanned struct {
 	Bytes int64  // in good frames
 	Tail  *Tail  // what follows them, if anything does
 
+	from     Mark
 	filled   uint64   // the last good frame with a payload
 	synced   uint64   // the last frame that a good one calls synced
 	segments []uint64 // all from the mark on
+}
+
+// End returns a mark after the last good frame, and after every segment.
+func (s *Scanned) End() Mark {
+	return Mark{Frame: s.Last, Segment: slices.Max(append([]uint64{s.from.Segment}, s.segments...)) + 1}
 }
 
 // Tail is the part of a log from its first flaw on. None of it can be used,
@@ -52,7 +58,7 @@ func Scan(dir disk.Dir, from Mark, apply func(Frame) error) (*Scanned, error) {
 		return nil, err
 	}
 	numbers = slices.DeleteFunc(numbers, func(n uint64) bool { return n < from.Segment })
-	s := &Scanned{Last: from.Frame, synced: from.Frame, segments: numbers}
+	s := &Scanned{Last: from.Frame, from: from, synced: from.Frame, segments: numbers}
 	if len(numbers) == 0 || numbers[0] != from.Segment {
 		s.flaw(dir, from.Segment, 0, "the segment is missing").Damaged = true
 	}
