@@ -27,6 +27,8 @@ type subcommand struct {
 }
 
 var subcommands = []subcommand{
+	{"check", "[--repair] DIR", "verify a data directory, and say what it holds", runCheck},
+	{"backup", "DIR DEST", "copy a data directory, even while it is in use", runBackup},
 	{"import", "URL [--to URL]", "copy the keys of a Redis or Quern server to another", runImport},
 }
 

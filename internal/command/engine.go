@@ -3,6 +3,7 @@ package command
 import (
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"quern/internal/config"
 	"quern/internal/keyspace"
@@ -16,6 +17,9 @@ type Engine struct {
 	config    *config.Live
 	table     *table
 	executors []*executor // by holder id
+
+	saver   Saver // nil if nothing is kept on disk
+	created time.Time
 
 	loading atomic.Bool
 	refusal atomic.Pointer[refusal]
@@ -47,6 +51,7 @@ func NewEngine(ks *keyspace.Keyspace, live *config.Live) *Engine {
 	}
 	e.executors = append(e.executors, newExecutor(e, ks.OwnTx()))
 	e.loading.Store(true)
+	e.created = time.Now()
 	return e
 }
 

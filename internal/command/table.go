@@ -13,6 +13,7 @@ func families() map[string][][]command {
 		"connection":   {connectionCommands()},
 		"generic":      {keyCommands(), databaseCommands(), expiryCommands(), sortCommands()},
 		"list":         {listCommands(), popCommands(), moveCommands()},
+		"persistence":  {saveCommands()},
 		"string":       {stringCommands()},
 		"transactions": {transactionCommands()},
 	}

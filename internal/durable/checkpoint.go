@@ -3,7 +3,6 @@ package durable
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"time"
 
 	"quern/internal/disk"
@@ -50,7 +49,7 @@ func (d *DB) takeSnapshot() error {
 	changes, stored := d.state.Freeze(func() { mark = d.log.Cut() })
 	d.files.Lock()
 	if d.closed {
-		return fs.ErrClosed
+		return errClosed
 	}
 	changes.Meta.Frame, changes.Meta.Segment, changes.Meta.Time = mark.Frame, mark.Segment, time.Now().Unix()
 	d.snapshot = &snapshot{changes, stored}

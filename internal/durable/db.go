@@ -145,8 +145,7 @@ func (d *DB) Close(save bool) error {
 		d.saveAll()
 	}
 	d.closed = true
-	d.history.finish(d.history.begin(), errors.New("the server is shutting down"))
-	d.review()
+	d.history.close()
 	return errors.Join(d.log.Close(), d.store.Close(), d.unlock())
 }
 

@@ -1,6 +1,7 @@
 package durable
 
 import (
+	"errors"
 	"sync"
 	"time"
 )
@@ -11,6 +12,7 @@ type history struct {
 	wanted  bool
 	waiters []func(error)
 	running bool
+	closed  bool
 
 	err        error // of the last checkpoint
 	count      int64
@@ -21,13 +23,24 @@ type history struct {
 	dirtySince time.Time // when the log first had a change that the store lacks; zero if it has none
 }
 
+var errClosed = errors.New("the server is shutting down")
+
 func (h *history) request(done func(error)) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.wanted = true
-	if done != nil {
+	if h.wanted = true; done != nil && h.closed {
+		go done(errClosed)
+	} else if done != nil {
 		h.waiters = append(h.waiters, done)
 	}
+}
+
+// close fails all requests, now and later.
+func (h *history) close() {
+	h.mu.Lock()
+	h.closed = true
+	h.mu.Unlock()
+	h.finish(h.begin(), errClosed)
 }
 
 func (h *history) requested() bool {

@@ -1,0 +1,80 @@
+package command
+
+import (
+	"time"
+
+	"quern/resp"
+)
+
+// Saver makes checkpoints.
+type Saver interface {
+	// Save asks for a checkpoint of every write so far, and does not wait. done,
+	// if not nil, is called with its outcome.
+	Save(done func(error))
+	LastSave() time.Time
+}
+
+// SetSaver gives the engine its disk, before any client connects. An engine
+// without one keeps nothing.
+func (e *Engine) SetSaver(s Saver) { e.saver = s }
+
+func saveCommands() []command {
+	return []command{
+		{name: "save", arity: 1, flags: admin | noScript | noMulti, run: save,
+			summary: "Make a checkpoint, and answer when it is on disk. Other clients go on meanwhile."},
+		{name: "bgsave", arity: -1, flags: admin | noScript, run: bgsave, syntax: "[SCHEDULE]",
+			summary: "Start a checkpoint, after any that is running."},
+		{name: "bgrewriteaof", arity: 1, flags: admin | noScript, run: bgrewriteaof,
+			summary: "Start a checkpoint, which empties the log."},
+		{name: "lastsave", arity: 1, flags: okLoading, run: lastsave,
+			summary: "Return the Unix time of the last checkpoint, or else of the server's start."},
+	}
+}
+
+const errNoDisk replyError = "ERR saving is unsupported with 'appendonly no': this server keeps nothing on disk"
+
+func save(c *Call) error {
+	saver := c.engine.saver
+	if saver == nil {
+		return errNoDisk
+	}
+	return c.Later(func(reply *resp.Writer) {
+		done := make(chan error, 1)
+		saver.Save(func(err error) { done <- err })
+		if err := <-done; err != nil {
+			reply.Error("ERR the checkpoint failed: " + err.Error())
+		} else {
+			reply.OK()
+		}
+	})
+}
+
+func bgsave(c *Call) error {
+	if len(c.args) > 2 || len(c.args) == 2 && !is(c.Arg(1), "schedule") {
+		return errSyntax
+	}
+	return startSave(c, "Background saving")
+}
+
+func bgrewriteaof(c *Call) error { return startSave(c, "Background append only file rewriting") }
+
+func startSave(c *Call, what string) error {
+	if c.engine.saver == nil {
+		return errNoDisk
+	}
+	if c.engine.saver.Save(nil); c.nested {
+		c.Reply.Status(what + " scheduled")
+	} else {
+		c.Reply.Status(what + " started")
+	}
+	return nil
+}
+
+func lastsave(c *Call) error {
+	last := c.engine.created
+	if c.engine.saver != nil {
+		last = c.engine.saver.LastSave()
+	}
+	c.Reply.Int64(last.Unix())
+	return nil
+}
