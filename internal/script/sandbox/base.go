@@ -10,22 +10,19 @@ import (
 // maxResults is how many values a library function may hold, as in Lua 5.1.
 const maxResults = 8000
 
-// openBase adds the base library. Of gopher-lua's own, in stock, it keeps only
-// what needs the interpreter's insides.
-func (m *Machine) openBase(stock *lua.LTable) {
-	for _, name := range []string{"_VERSION", "getfenv", "setfenv", "newproxy", "rawequal"} {
-		m.SetGlobal(name, stock.RawGetString(name))
-	}
+func (m *Machine) openBase() {
+	m.SetGlobal("_VERSION", lua.LString(lua.LuaVersion))
 	m.SetGlobal("_G", m.env)
-	next, nextItem := m.Function(m.next), m.Function(m.nextItem)
+	next, nextItem := m.Function(m.next), m.Function(nextItem)
 	m.SetGlobal("next", next)
 	functions := m.Table(Functions{
 		"assert": assert, "error": raiseValue, "pcall": m.pcall, "xpcall": m.xpcall,
 		"getmetatable": m.getmetatable, "setmetatable": m.setmetatable, "rawget": m.rawget, "rawset": m.rawset,
 		"select": selectArgs, "unpack": m.unpack, "tonumber": tonumber, "tostring": tostring, "type": typeNamer(),
 		"load": m.load, "loadstring": m.loadstring, "collectgarbage": collectgarbage, "gcinfo": gcinfo,
-		"pairs":  iterate(next, lua.LNil),
-		"ipairs": iterate(nextItem, Int(0)),
+		"rawequal": func(l *lua.LState) int { return Return(l, lua.LBool(anyArg(l, 1) == anyArg(l, 2))) },
+		"pairs":    iterate(next, lua.LNil),
+		"ipairs":   iterate(nextItem, Int(0)),
 	})
 	for name, f := functions.Next(lua.LNil); name != lua.LNil; name, f = functions.Next(name) {
 		m.globals.RawSet(name, f)
@@ -52,7 +49,7 @@ func (m *Machine) next(l *lua.LState) int {
 	return 2
 }
 
-func (m *Machine) nextItem(l *lua.LState) int {
+func nextItem(l *lua.LState) int {
 	i := IntArg(l, 2) + 1
 	value := At(tableArg(l, 1), i)
 	if value == lua.LNil {
@@ -121,8 +118,6 @@ func (m *Machine) getmetatable(l *lua.LState) int {
 	switch value := anyArg(l, 1).(type) {
 	case lua.LString:
 		return Return(l, m.stringMeta)
-	case *lua.LUserData:
-		return Return(l, l.GetMetatable(value))
 	case *lua.LTable:
 		if value == m.env {
 			return Return(l, m.globalsMeta)
@@ -215,7 +210,7 @@ func tonumber(l *lua.LState) int {
 
 func tostring(l *lua.LState) int {
 	value := anyArg(l, 1)
-	if kind := value.Type(); kind == lua.LTTable || kind == lua.LTUserData {
+	if value.Type() == lua.LTTable {
 		if handler := l.GetMetaField(value, "__tostring"); handler != lua.LNil {
 			return Return(l, apply(l, handler, value))
 		}

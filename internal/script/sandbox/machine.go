@@ -73,16 +73,13 @@ func New(watch func() error) *Machine {
 		marker:     rand.Text(),
 		coroutines: map[*lua.LState]*coroutine{},
 	}
-	lua.OpenBase(m.root)
-	stock := m.root.G.Global
-
 	m.globals = NewTable(0, 64)
 	m.env = m.readOnly(m.globals)
 	m.root.G.Global, m.root.Env = m.env, m.env
 	m.entry, m.thrower = m.Function(m.enter), m.throw
 	m.guardGlobals()
 	m.openIntrinsics()
-	m.openBase(stock)
+	m.openBase()
 	m.openString()
 	m.openTable()
 	m.openMath()
@@ -133,9 +130,7 @@ func (m *Machine) thread() *lua.LState {
 	for len(m.threads) <= m.depth {
 		m.threads = append(m.threads, m.newThread(max(maxFrames>>len(m.threads), minFrames)))
 	}
-	th := m.threads[m.depth]
-	th.Env = m.env // undoes setfenv(0, ...)
-	return th
+	return m.threads[m.depth]
 }
 
 func (m *Machine) newThread(frames int) *lua.LState {

@@ -134,9 +134,6 @@ func (m *Machine) lengthOf(l *lua.LState) int {
 	case *lua.LTable:
 		return Return(l, Int(m.length(value)))
 	default:
-		if handler := l.GetMetaField(value, "__len"); handler != lua.LNil {
-			return Return(l, apply(l, handler, value))
-		}
 		return Raise(l, "attempt to get length of a %s value", value.Type())
 	}
 }

@@ -41,7 +41,9 @@ func (m *Machine) readOnly(contents *lua.LTable) *lua.LTable {
 	return view
 }
 
-func refuseWrite(l *lua.LState) int { return Raise(l, "Attempt to modify a readonly table") }
+const readOnlyMessage = "Attempt to modify a readonly table"
+
+func refuseWrite(l *lua.LState) int { return Raise(l, readOnlyMessage) }
 
 func (m *Machine) guardGlobals() {
 	meta := m.Table(Functions{"__index": func(l *lua.LState) int {
@@ -69,7 +71,7 @@ func (m *Machine) readable(l *lua.LState, n int) *lua.LTable {
 func (m *Machine) writable(l *lua.LState, n int) *lua.LTable {
 	t := tableArg(l, n)
 	if t.Metatable != lua.LNil && m.behind[t] != nil {
-		refuseWrite(l)
+		l.Error(lua.LString(readOnlyMessage), 0)
 	}
 	return t
 }
