@@ -15,6 +15,7 @@ import (
 	"syscall"
 
 	"quern/internal/config"
+	"quern/internal/server"
 )
 
 // version is set by the linker in a release build.
@@ -64,7 +65,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 	if len(options) == len(args) {
-		return serve(ctx, cfg, warnings, stderr)
+		return server.Run(ctx, cfg, server.Options{Version: buildVersion(), Stderr: stderr, Warnings: warnings})
 	}
 	for _, w := range warnings {
 		if err := write(stderr, "warning: "+w.String()+"\n"); err != nil {

@@ -12,6 +12,7 @@ import (
 
 // Engine is what all sessions share.
 type Engine struct {
+	host      Host
 	keyspace  *keyspace.Keyspace
 	group     *shard.Group[keyspace.Shard]
 	config    *config.Live
@@ -26,8 +27,9 @@ type Engine struct {
 	// largeLoad lets one command at a time bring a lot of cold data into memory.
 	largeLoad chan struct{}
 
-	_       [64]byte
-	blocked atomic.Int64 // sessions
+	_         [64]byte
+	blocked   atomic.Int64 // sessions
+	admission admission
 
 	mu       sync.Mutex
 	sessions map[int64]*Session
@@ -38,9 +40,9 @@ type Engine struct {
 type refusal struct{ writes, growth error }
 
 // NewEngine returns an engine that answers LOADING until Start.
-func NewEngine(ks *keyspace.Keyspace, live *config.Live) *Engine {
+func NewEngine(ks *keyspace.Keyspace, live *config.Live, host Host) *Engine {
 	e := &Engine{
-		keyspace: ks, group: ks.Group(), config: live, table: newTable(),
+		host: host, keyspace: ks, group: ks.Group(), config: live, table: newTable(),
 		largeLoad: make(chan struct{}, 1), sessions: map[int64]*Session{},
 	}
 	for i := range e.group.Len() {
@@ -64,6 +66,9 @@ func (e *Engine) Start() {
 // Stop ends the shards' goroutines, once the loops have stopped. The keyspace
 // can still be checkpointed.
 func (e *Engine) Stop() { e.group.Stop() }
+
+// Stalled reports whether a script is overdue, and so may never let go of the shards.
+func (e *Engine) Stalled() bool { return e.group.Stalled() }
 
 // Refuse sets the error for every write, and for writes that add data. Nil allows them.
 func (e *Engine) Refuse(writes, growth error) {

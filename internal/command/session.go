@@ -13,6 +13,7 @@ type Session struct {
 	conn   *netloop.Conn
 	loop   *executor
 	id     int64
+	peer   Peer
 
 	parser resp.Parser // its Guest field says that the client has not logged in
 	db     int
@@ -30,9 +31,9 @@ type Session struct {
 	pushes pushes
 }
 
-// Open returns the session of a new connection.
-func (e *Engine) Open(conn *netloop.Conn) *Session {
-	s := &Session{engine: e, conn: conn, loop: e.executors[e.group.Len()+conn.Loop()]}
+// Open returns the session of a new connection, for which a place is reserved.
+func (e *Engine) Open(conn *netloop.Conn, peer Peer) *Session {
+	s := &Session{engine: e, conn: conn, peer: peer, loop: e.executors[e.group.Len()+conn.Loop()]}
 	s.job.session, s.wait.session = s, s
 	e.mu.Lock()
 	defer e.mu.Unlock()
@@ -87,6 +88,7 @@ func (s *Session) Close(out []byte) netloop.Result {
 	e.mu.Lock()
 	delete(e.sessions, s.id)
 	e.mu.Unlock()
+	e.Unreserve(s.peer)
 	if w := &s.wait.waiter; w.Linked() {
 		e.tidy(w.Shards(), func(tx *keyspace.Tx) { tx.Holder().Unlink(w) })
 	}

@@ -1,0 +1,36 @@
+package server
+
+import (
+	"fmt"
+	"math"
+	"syscall"
+
+	"quern/internal/config"
+)
+
+// descriptorLimit returns the soft limit, which Go has raised as far as it may.
+func descriptorLimit() int {
+	var limit syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &limit) != nil {
+		return math.MaxInt32
+	}
+	return int(min(limit.Cur, math.MaxInt32))
+}
+
+// clientsThatFit leaves descriptors for the loops, the listeners and the data.
+// A client takes one, or three with TLS, and one more while it is slow to read,
+// which is allowed for in a quarter of them.
+func clientsThatFit(cfg *config.Config, limit int) int {
+	free, quarters := limit-min(64+4*cfg.Loops, limit/2), 5
+	if cfg.TLSPort != config.PortOff {
+		quarters = 13
+	}
+	return max(1, free*4/quarters)
+}
+
+func checkMaxClients(cfg *config.Config) error {
+	if fit := clientsThatFit(cfg, descriptorLimit()); cfg.MaxClients > fit {
+		return fmt.Errorf("the descriptor limit allows at most %d clients", fit)
+	}
+	return nil
+}
