@@ -1,6 +1,7 @@
 package resp
 
 import (
+	"iter"
 	"math"
 	"slices"
 	"strconv"
@@ -59,6 +60,16 @@ func (w *Writer) Bulk(b []byte) {
 func (w *Writer) BulkString(s string) {
 	w.header('$', int64(len(s)))
 	w.Buf = append(append(w.Buf, s...), '\r', '\n')
+}
+
+// BulkPieces appends a binary-safe string of n bytes, which come in pieces.
+func (w *Writer) BulkPieces(n int, pieces iter.Seq[[]byte]) {
+	w.header('$', int64(n))
+	w.Buf = slices.Grow(w.Buf, n+2)
+	for piece := range pieces {
+		w.Buf = append(w.Buf, piece...)
+	}
+	w.Buf = append(w.Buf, '\r', '\n')
 }
 
 // Text appends text meant to be shown as it is: a verbatim string in RESP3.

@@ -114,7 +114,7 @@ func sortKey(c *Call) error {
 }
 
 // sortSource returns copies of the elements, in their own order.
-func sortSource(c *Call, _ *sortOptions) (items []sortItem, err error) {
+func sortSource(c *Call, o *sortOptions) (items []sortItem, err error) {
 	add := func(element []byte) { items = append(items, sortItem{element: append([]byte{}, element...)}) }
 	k := c.Lookup(c.Arg(1))
 	if err := c.offLoop(k.Memory() / 16); err != nil {
@@ -131,6 +131,15 @@ func sortSource(c *Call, _ *sortOptions) (items []sortItem, err error) {
 			add(e.Value)
 			return true
 		})
+	case keyspace.TypeSet:
+		for member := range k.AsSet().Members {
+			add(member)
+		}
+		// A set has no order to keep or reverse, and what is stored or scripted should not depend on chance.
+		if o.unsorted && (o.stores || c.nested) {
+			o.unsorted, o.alpha, o.by = false, true, nil
+		}
+		o.descending = o.descending && !o.unsorted
 	default:
 		return nil, keyspace.ErrWrongType
 	}
@@ -181,6 +190,11 @@ func sortLookup(c *Call, pattern, element []byte) []byte {
 	prefix, suffix, ok := bytes.Cut(pattern, []byte("*"))
 	if !ok {
 		return nil
+	}
+	if suffix, field, _ := bytes.Cut(suffix, []byte("->")); len(field) > 0 {
+		h, _ := c.Hash(slices.Concat(prefix, element, suffix))
+		value, _ := h.Get(field)
+		return bytes.Clone(value)
 	}
 	if s, _ := c.String(slices.Concat(prefix, element, suffix)); s.Exists() {
 		return append([]byte{}, s.Bytes()...)

@@ -14,7 +14,10 @@ func families() map[string][][]command {
 		"generic":      {keyCommands(), databaseCommands(), expiryCommands(), sortCommands()},
 		"list":         {listCommands(), popCommands(), moveCommands()},
 		"persistence":  {saveCommands()},
-		"string":       {stringCommands()},
+		"string":       {stringCommands(), counterCommands(), substringCommands()},
+		"bitmap":       {bitCommands(), bitfieldCommands()},
+		"hash":         {hashCommands()},
+		"set":          {setCommands(), setAlgebraCommands()},
 		"transactions": {transactionCommands()},
 	}
 }
