@@ -19,7 +19,6 @@ type Engine struct {
 	table     *table
 	executors []*executor // by holder id
 
-	saver   Saver // nil if nothing is kept on disk
 	created time.Time
 
 	loading atomic.Bool

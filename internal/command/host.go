@@ -14,6 +14,8 @@ type Host struct {
 	Shutdown func(save bool, witness io.Closer)
 	// Persistence returns that section of INFO. It is nil if nothing is kept on disk.
 	Persistence func() iter.Seq2[string, string]
+	// Saver makes checkpoints. It too is nil if nothing is kept on disk.
+	Saver Saver
 }
 
 // Peer is the far end of a connection.

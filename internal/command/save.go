@@ -14,10 +14,6 @@ type Saver interface {
 	LastSave() time.Time
 }
 
-// SetSaver gives the engine its disk, before any client connects. An engine
-// without one keeps nothing.
-func (e *Engine) SetSaver(s Saver) { e.saver = s }
-
 func saveCommands() []command {
 	return []command{
 		{name: "save", arity: 1, flags: admin | noScript | noMulti, run: save,
@@ -34,7 +30,7 @@ func saveCommands() []command {
 const errNoDisk replyError = "ERR saving is unsupported with 'appendonly no': this server keeps nothing on disk"
 
 func save(c *Call) error {
-	saver := c.engine.saver
+	saver := c.engine.host.Saver
 	if saver == nil {
 		return errNoDisk
 	}
@@ -59,10 +55,10 @@ func bgsave(c *Call) error {
 func bgrewriteaof(c *Call) error { return startSave(c, "Background append only file rewriting") }
 
 func startSave(c *Call, what string) error {
-	if c.engine.saver == nil {
+	if c.engine.host.Saver == nil {
 		return errNoDisk
 	}
-	if c.engine.saver.Save(nil); c.nested {
+	if c.engine.host.Saver.Save(nil); c.nested {
 		c.Reply.Status(what + " scheduled")
 	} else {
 		c.Reply.Status(what + " started")
@@ -72,8 +68,8 @@ func startSave(c *Call, what string) error {
 
 func lastsave(c *Call) error {
 	last := c.engine.created
-	if c.engine.saver != nil {
-		last = c.engine.saver.LastSave()
+	if c.engine.host.Saver != nil {
+		last = c.engine.host.Saver.LastSave()
 	}
 	c.Reply.Int64(last.Unix())
 	return nil

@@ -106,7 +106,7 @@ func (s *Server) open(cfg config.Config, opts Options) (err error) {
 			return err
 		}
 		gate, data.Journal, data.ReadPart = s.db.Log(), s.db.Log(), s.db.ReadPart
-		host.Persistence = s.db.Info
+		host.Persistence, host.Saver = s.db.Info, s.db
 	}
 	s.keyspace = keyspace.New(data)
 	s.engine = command.NewEngine(s.keyspace, s.config, host)
