@@ -52,8 +52,7 @@ var (
 	ErrNotBusy    = errors.New("NOTBUSY No scripts in execution right now.")
 	ErrUnkillable = errors.New("UNKILLABLE Sorry the script already executed write commands against the dataset. " +
 		"You can either wait the script termination or kill the server in a hard way using the SHUTDOWN NOSAVE command.")
-	errKilled  = errors.New("Script killed by user with SCRIPT KILL...")
-	errAborted = errors.New("Script ended because the server is shutting down")
+	errKilled = errors.New("Script killed by user with SCRIPT KILL...")
 )
 
 // The states of an engine. One atomic word decides between a kill and a first write.
@@ -62,6 +61,7 @@ const (
 	reading
 	writing
 	killed
+	aborted
 )
 
 // Engine holds the compiled scripts and the one Lua machine that runs them.
@@ -69,7 +69,6 @@ type Engine struct {
 	log     *slog.Logger
 	version string
 	state   atomic.Int32
-	aborted atomic.Bool
 	cache   cache
 	machine *sandbox.Machine // made on first use
 
@@ -97,16 +96,22 @@ func (e *Engine) lua() *sandbox.Machine {
 	return e.machine
 }
 
-// Run runs a script and appends its reply to w.
+// Run runs a script from the cache and appends its reply to w.
 func (e *Engine) Run(s *Script, request Request, w *resp.Writer) Outcome {
-	m := e.lua()
 	e.request, e.started, e.resp3 = request, time.Now(), false
 	e.state.Store(reading)
-	defer e.finish()
-	m.SetGlobal("KEYS", stringTable(request.Keys))
-	m.SetGlobal("ARGV", stringTable(request.Args))
+	e.machine.SetGlobal("KEYS", stringTable(request.Keys))
+	e.machine.SetGlobal("ARGV", stringTable(request.Args))
+	outcome := e.evaluate(s, w)
+	e.forgetRequest()
+	if e.state.Swap(idle) == aborted {
+		return Aborted
+	}
+	return outcome
+}
 
-	result, failure := m.Run(s.chunk, request.Memory)
+func (e *Engine) evaluate(s *Script, w *resp.Writer) Outcome {
+	result, failure := e.machine.Run(s.chunk, e.request.Memory)
 	if failure == nil {
 		return e.reply(w, result)
 	}
@@ -118,14 +123,10 @@ func (e *Engine) Run(s *Script, request Request, w *resp.Writer) Outcome {
 	}
 	text, outcome := describeFailure(failure.Value)
 	w.Error(fmt.Sprintf("%s script: %s, on %s:%d.", text, s.SHA, sourceName(failure.Source), failure.Line))
-	if errors.Is(failure.Fatal, errAborted) {
-		return Aborted
-	}
 	return outcome
 }
 
-func (e *Engine) finish() {
-	e.state.Store(idle)
+func (e *Engine) forgetRequest() {
 	e.request = Request{}
 	e.machine.SetGlobal("KEYS", lua.LNil)
 	e.machine.SetGlobal("ARGV", lua.LNil)
@@ -182,10 +183,7 @@ func (e *Engine) watch() error {
 }
 
 func (e *Engine) interruption() error {
-	switch {
-	case e.aborted.Load():
-		return errAborted
-	case e.state.Load() == killed:
+	if e.state.Load() >= killed {
 		return errKilled
 	}
 	return nil
@@ -205,12 +203,20 @@ func (e *Engine) Kill() error {
 			return ErrNotBusy
 		case writing:
 			return ErrUnkillable
-		case killed:
+		case killed, aborted:
 			return nil
 		}
 	}
 	return nil
 }
 
-// Abort ends the running script, whatever it has written, and every later one.
-func (e *Engine) Abort() { e.aborted.Store(true) }
+// Abort ends the running script, whatever it has written. It reports whether
+// there was one; if so, its outcome is Aborted.
+func (e *Engine) Abort() bool {
+	for {
+		state := e.state.Load()
+		if state == idle || e.state.CompareAndSwap(state, aborted) {
+			return state != idle
+		}
+	}
+}

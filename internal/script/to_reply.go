@@ -1,7 +1,6 @@
 package script
 
 import (
-	"errors"
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
@@ -23,15 +22,12 @@ func (e *Engine) reply(w *resp.Writer, result lua.LValue) Outcome {
 		}
 	}
 	start := len(w.Buf)
-	r := replyWriter{Writer: w, machine: e.machine, booleans: e.resp3}
+	r := replyWriter{Writer: w, machine: e.machine, booleans: e.resp3, counted: start}
 	if r.value(result, 0); r.err == nil {
 		return Returned
 	}
 	w.Buf = append([]byte(nil), w.Buf[:start]...) // lets the oversized buffer go
 	w.Error("ERR " + r.err.Error())
-	if errors.Is(r.err, errAborted) {
-		return Aborted
-	}
 	return Failed
 }
 
