@@ -135,6 +135,10 @@ func (s *Server) ready() error {
 		return err
 	}
 	defer c.Close()
+	// Another server may have taken the port since it was free. One that wants a password cannot be asked.
+	if pid, err := c.Info("server", "process_id"); err == nil && int(pid) != s.cmd.Process.Pid {
+		return fmt.Errorf("process %d is listening on %s", pid, s.Addr)
+	}
 	r, err := c.Do("DBSIZE")
 	if err == nil && strings.HasPrefix(r.Text, "LOADING") {
 		return errors.New(r.Text)
