@@ -82,27 +82,29 @@ func (w *Writer) Text(s string) {
 	w.Buf = append(append(append(w.Buf, "txt:"...), s...), '\r', '\n')
 }
 
-// Double appends a floating-point number, with the 17 digits that Redis 7.0 gives.
+// Double appends a floating-point number.
 func (w *Writer) Double(f float64) {
-	var scratch [32]byte
-	text := scratch[:0]
-	switch {
-	case math.IsNaN(f):
-		text = append(text, "nan"...)
-	case math.IsInf(f, 1):
-		text = append(text, "inf"...)
-	case math.IsInf(f, -1):
-		text = append(text, "-inf"...)
-	case f != 0 && math.Abs(f) < 1<<53 && f == math.Trunc(f):
-		text = strconv.AppendInt(text, int64(f), 10)
-	default:
-		text = strconv.AppendFloat(text, f, 'g', 17, 64)
-	}
-	if !w.RESP3 {
-		w.Bulk(text)
+	if w.RESP3 {
+		w.Buf = append(AppendDouble(append(w.Buf, ','), f), '\r', '\n')
 		return
 	}
-	w.Buf = append(append(append(w.Buf, ','), text...), '\r', '\n')
+	var scratch [32]byte
+	w.Bulk(AppendDouble(scratch[:0], f))
+}
+
+// AppendDouble appends the text of a number, with the 17 digits that Redis 7.0 gives.
+func AppendDouble(dst []byte, f float64) []byte {
+	switch {
+	case math.IsNaN(f):
+		return append(dst, "nan"...)
+	case math.IsInf(f, 1):
+		return append(dst, "inf"...)
+	case math.IsInf(f, -1):
+		return append(dst, "-inf"...)
+	case f != 0 && math.Abs(f) < 1<<53 && f == math.Trunc(f):
+		return strconv.AppendInt(dst, int64(f), 10)
+	}
+	return strconv.AppendFloat(dst, f, 'g', 17, 64)
 }
 
 // Null appends the absence of a string.
@@ -158,6 +160,18 @@ func (w *Writer) Pair() {
 	if w.RESP3 {
 		w.Array(2)
 	}
+}
+
+// Keyed starts n replies, each begun with Key: a map in RESP3, and an array of
+// two-element arrays in RESP2.
+func (w *Writer) Keyed(n int) { w.aggregate('%', n) }
+
+// Key names the next of the replies announced by Keyed.
+func (w *Writer) Key(name string) {
+	if !w.RESP3 {
+		w.Array(2)
+	}
+	w.BulkString(name)
 }
 
 func (w *Writer) aggregate(resp3 byte, n int) {

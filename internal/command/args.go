@@ -75,9 +75,14 @@ func parseFloat(arg []byte) (float64, bool) {
 // milliseconds, or zero for a timeout of zero, which means for ever.
 func (c *Call) Deadline(i int) (int64, error) {
 	seconds, ok := parseFloat(c.args[i])
-	switch millis := math.Ceil(seconds * 1000); {
-	case !ok:
+	if !ok {
 		return 0, replyError("ERR timeout is not a float or out of range")
+	}
+	return c.deadlineAfter(math.Ceil(seconds * 1000))
+}
+
+func (c *Call) deadlineAfter(millis float64) (int64, error) {
+	switch {
 	case millis < 0:
 		return 0, replyError("ERR timeout is negative")
 	case millis >= float64(math.MaxInt64-c.Now):

@@ -131,6 +131,11 @@ func sortSource(c *Call, o *sortOptions) (items []sortItem, err error) {
 			add(e.Value)
 			return true
 		})
+	case keyspace.TypeZSet:
+		z := k.AsZSet()
+		for e := range z.Range(0, z.Len(), false) {
+			add(e.Member)
+		}
 	case keyspace.TypeSet:
 		for member := range k.AsSet().Members {
 			add(member)

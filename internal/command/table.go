@@ -14,6 +14,8 @@ func families() map[string][][]command {
 		"generic":      {keyCommands(), databaseCommands(), expiryCommands(), sortCommands()},
 		"list":         {listCommands(), popCommands(), moveCommands()},
 		"persistence":  {saveCommands()},
+		"sorted-set":   {zsetCommands(), zsetRangeCommands(), zsetPopCommands(), zsetCombineCommands(), zsetSampleCommands()},
+		"stream":       {streamCommands(), streamReadCommands(), streamInfoCommands()},
 		"string":       {stringCommands(), counterCommands(), substringCommands()},
 		"bitmap":       {bitCommands(), bitfieldCommands()},
 		"hash":         {hashCommands()},

@@ -34,7 +34,7 @@ func zsetType() valueType {
 }
 
 // ZSet is a handle on a sorted set, whose methods are those of [zset.Set]. A
-// missing one is empty, and cannot be changed. The key vanishes with its last
+// missing one is empty, and cannot be changed. The key goes with its last
 // member, and the handle with it.
 type ZSet struct {
 	Key
@@ -135,15 +135,15 @@ func (z ZSet) Put(member []byte, score float64) {
 
 // Remove deletes the entries with ranks from lo up to hi.
 func (z ZSet) Remove(lo, hi int) {
-	if lo == hi {
-		return
-	}
-	size := z.edit()
-	z.log(opZSetRemove).uint(uint64(lo)).uint(uint64(hi - lo))
-	z.set.Remove(lo, hi)
-	z.edited(size)
-	if z.set.Len() == 0 {
-		z.vanish()
+	switch hi - lo {
+	case 0:
+	case z.Len():
+		z.Delete()
+	default:
+		size := z.edit()
+		z.log(opZSetRemove).uint(uint64(lo)).uint(uint64(hi - lo))
+		z.set.Remove(lo, hi)
+		z.edited(size)
 	}
 }
 

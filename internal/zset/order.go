@@ -1,12 +1,23 @@
 package zset
 
-import "bytes"
+import (
+	"bytes"
+	"cmp"
+)
 
 // Entry is a member with its score. Entries are ordered by score, then by the
 // bytes of the member.
 type Entry struct {
 	Member []byte
 	Score  float64
+}
+
+// Compare orders entries as cmp.Compare orders numbers.
+func (e Entry) Compare(other Entry) int {
+	if e.Score != other.Score {
+		return cmp.Compare(e.Score, other.Score)
+	}
+	return bytes.Compare(e.Member, other.Member)
 }
 
 // cut is a place between two neighbouring entries.
@@ -26,14 +37,6 @@ const (
 )
 
 func cutBefore(e Entry) cut { return cut{score: e.Score, member: e.Member} }
-
-// follows reports whether an entry comes before the cut.
-func (c *cut) follows(score float64, member []byte) bool {
-	if c.decidedBy(score) {
-		return score < c.score
-	}
-	return c.followsMember(member)
-}
 
 // decidedBy reports whether an entry's score alone puts it on one side.
 func (c *cut) decidedBy(score float64) bool { return score != c.score && c.by != byMember }

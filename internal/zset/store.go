@@ -45,7 +45,7 @@ func Load(head []byte, read part.Reader) (*Set, error) {
 }
 
 func loadSmall(p page) (*Set, error) {
-	var previous cut
+	var previous Entry
 	count := 0
 	for at := 0; at < len(p); count++ {
 		size, n := binary.Uvarint(p[min(at+scoreBytes, len(p)):])
@@ -57,10 +57,10 @@ func loadSmall(p page) (*Set, error) {
 			return nil, errScore
 		}
 		_, _, repeated := p[:at].find(e.Member)
-		if repeated || count > 0 && previous.follows(e.Score, e.Member) {
+		if repeated || count > 0 && e.Compare(previous) < 0 {
 			return nil, errHead
 		}
-		previous, at = cutBefore(e), next
+		previous, at = e, next
 	}
 	return &Set{root: newLeaf(p, count)}, nil
 }
