@@ -2,6 +2,8 @@ package netloop
 
 import (
 	"errors"
+	"io"
+	"os"
 	"sync/atomic"
 
 	"github.com/panjf2000/gnet/v2"
@@ -19,6 +21,7 @@ type Conn struct {
 	opened  atomic.Bool
 	woken   atomic.Bool // it is in the loop's inbox
 	killed  atomic.Bool
+	refusal atomic.Pointer[error]
 	closing atomic.Bool // no more input will be served
 	eof     atomic.Bool // no more input will arrive
 
@@ -50,6 +53,28 @@ func (c *Conn) Kill() {
 	c.Wake()
 }
 
+// Refuse is Kill, except that the peer is told the reason if it can take it.
+func (c *Conn) Refuse(reason error) {
+	c.refusal.Store(&reason)
+	c.Kill()
+}
+
+// FD returns the number of the descriptor that the connection was opened with.
+func (c *Conn) FD() int { return c.firstFD }
+
+// Retain keeps the peer from seeing the connection end until the result is
+// closed. It returns nil if it cannot.
+func (c *Conn) Retain() io.Closer {
+	if c.eof.Load() {
+		return nil
+	}
+	fd, err := unix.FcntlInt(uintptr(c.firstFD), unix.F_DUPFD_CLOEXEC, 0)
+	if err != nil {
+		return nil
+	}
+	return os.NewFile(uintptr(fd), "connection")
+}
+
 // Gone reports whether the peer has left, even if the loop has not noticed yet.
 // It costs a system call.
 func (c *Conn) Gone() bool {
@@ -64,6 +89,9 @@ func (c *Conn) Gone() bool {
 // advance does all that the connection can do now, given newly read data.
 func (c *Conn) advance(data []byte) {
 	if c.killed.Load() {
+		if reason := c.refusal.Swap(nil); reason != nil && !c.closing.Load() {
+			c.refuse(*reason)
+		}
 		c.dropOutput()
 	}
 	c.collectDrain()

@@ -24,6 +24,7 @@ type shard[S any] struct {
 	state   *S
 	debt    *debt[S]
 	waiting map[waitKey]*waitList[S]
+	links   int // in all of waiting
 	timers  timers[S]
 
 	index   int

@@ -36,6 +36,9 @@ func (h *Holder[S]) Borrows() bool { return h.borrows }
 // Holds reports whether shard i is held.
 func (h *Holder[S]) Holds(i int) bool { return h.held.Has(i) }
 
+// Holding reports whether any shard is held.
+func (h *Holder[S]) Holding() bool { return len(h.shards) > 0 }
+
 // HoldsAll reports whether every shard of set is held.
 func (h *Holder[S]) HoldsAll(set *Set) bool { return h.held.covers(set) }
 

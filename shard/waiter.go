@@ -109,6 +109,16 @@ func (h *Holder[S]) Waiters(i, space int, name []byte) int {
 	return n
 }
 
+// Links counts the places that waiters have on the keys of shard i.
+func (h *Holder[S]) Links(i int) int { return h.shard(i).links }
+
+// Parked reports, to any goroutine, whether the wait goes on.
+func (w *Waiter[S]) Parked() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.parked
+}
+
 // Claim ends the wait from any goroutine, and reports whether it was first to.
 func (w *Waiter[S]) Claim() bool {
 	w.mu.Lock()
@@ -171,6 +181,7 @@ func (l *waitList[S]) append(k *link[S]) {
 		l.last.next = k
 	}
 	l.last = k
+	l.shard.links++
 }
 
 func (l *waitList[S]) remove(k *link[S]) {
@@ -185,6 +196,7 @@ func (l *waitList[S]) remove(k *link[S]) {
 		k.next.prev = k.prev
 	}
 	k.list, k.prev, k.next = nil, nil, nil
+	l.shard.links--
 	l.dropIfUnused()
 }
 

@@ -35,7 +35,7 @@ func (c *Call) invoke(cmd *command, args [][]byte) {
 	outer, outerArgs, wasNested, final := c.cmd, c.args, c.nested, c.Loads.Final
 	c.cmd, c.args, c.nested, c.Loads.Final = cmd, args, true, true
 	start := len(c.Reply.Buf)
-	if err := cmd.run(c); err != nil {
+	if err := c.exec.execute(c); err != nil {
 		if keyspace.Retry(err) {
 			panic("command: " + cmd.name + " needs more than its flags declare: " + err.Error())
 		}

@@ -45,7 +45,12 @@ func quit(c *Call) error {
 }
 
 func reset(c *Call) error {
-	c.session.multi = nil
+	s := c.session
+	s.multi, s.mute = nil, 0
+	s.logOut()
+	s.card.relabel(func(l *labels) { l.name = "" })
+	s.card.noEvict.Store(false)
+	c.engine.monitors.set(s, false)
 	c.dropWatches()
 	c.DB, c.Reply.RESP3 = 0, false
 	c.Reply.Status("RESET")

@@ -19,7 +19,10 @@ type Engine struct {
 	table     *table
 	executors []*executor // by holder id
 
-	created time.Time
+	created       time.Time
+	runID         string
+	startupMemory int64
+	monitors      monitors
 
 	loading atomic.Bool
 	refusal atomic.Pointer[refusal]
@@ -29,6 +32,13 @@ type Engine struct {
 	_         [64]byte
 	blocked   atomic.Int64 // sessions
 	admission admission
+	buffers   atomic.Int64 // bytes, of all sessions
+	evicting  sync.Mutex
+
+	errors               errorCounts
+	slowlog              slowlog
+	callRate, peakMemory atomic.Int64
+	lastWarning          atomic.Int64 // Unix seconds
 
 	mu       sync.Mutex
 	sessions map[int64]*Session
@@ -52,7 +62,7 @@ func NewEngine(ks *keyspace.Keyspace, live *config.Live, host Host) *Engine {
 	}
 	e.executors = append(e.executors, newExecutor(e, ks.OwnTx()))
 	e.loading.Store(true)
-	e.created = time.Now()
+	e.created, e.runID, e.startupMemory = time.Now(), newRunID(), heapMemory()
 	return e
 }
 

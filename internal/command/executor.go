@@ -26,6 +26,7 @@ type executor struct {
 	args   [][]byte
 	waking Call       // for the waiters that it serves
 	woken  []*Session // to be told once what they got is in the journal
+	meter  meter
 	_      [64]byte
 }
 
@@ -33,6 +34,7 @@ func newExecutor(e *Engine, tx *keyspace.Tx) *executor {
 	x := &executor{engine: e, tx: tx, holder: tx.Holder()}
 	x.call = Call{Tx: tx, engine: e, exec: x, ready: -1}
 	x.waking = x.call
+	x.meter.tallies = make([]tally, len(e.table.all))
 	tx.Published = x.wakeServed
 	return x
 }
@@ -68,6 +70,8 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 	tx.DB, tx.Frame, tx.Loads = s.db, 0, &s.loads
 	cfg := x.engine.config.Load()
 	s.parser.MaxBulk = int(cfg.ProtoMaxBulkLen)
+	s.parser.Guest = s.parser.Guest && cfg.RequirePass != ""
+	x.calibrate(cfg, len(in))
 	mayBorrow := cfg.Borrow || !x.holder.Borrows()
 
 	tx.Tick()
@@ -79,15 +83,31 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 		}
 		if err != nil {
 			c.Reply.Error(err.Error())
+			x.engine.Count(limitProtocol)
+			x.rejected(nil, err)
 			b.halt = haltHangup
 		}
 		if size == 0 {
 			break
 		}
+		if in[b.used] != '*' && isHTTP(args) {
+			x.engine.Count(limitHTTP)
+			x.engine.warn("closed a client that sent HTTP to the Redis port; a web page may be attacking it", s)
+			b.halt = haltHangup
+			break
+		}
 		if n%tickEvery == 0 {
 			tx.Tick()
 		}
-		if len(args) > 0 && !x.dispatch(&b, args, mayBorrow) {
+		ran := true
+		switch {
+		case len(args) == 0:
+		case s.mute == 0:
+			ran = x.dispatch(&b, args, mayBorrow)
+		default:
+			ran = x.dispatchMuted(&b, args, mayBorrow)
+		}
+		if !ran {
 			b.next = size
 			break
 		}
@@ -95,6 +115,8 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 			b.halt = haltFull
 		}
 	}
+	c.sign(b.halt >= haltBusy)
+	x.meter.publish()
 	x.holder.Release()
 
 	b.out, b.after = c.Reply.Buf, tx.Frame
@@ -136,7 +158,7 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 	if err == nil {
 		err = s.admit(cmd)
 	}
-	c.cmd, c.args = cmd, args
+	c.cmd, c.args, s.last = cmd, args, cmd
 	switch {
 	case err != nil:
 		c.reject(err)
@@ -161,7 +183,7 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 		if !x.holder.Borrows() {
 			c.Tick() // it may have waited
 		}
-		if err = cmd.run(c); err == nil {
+		if err = x.execute(c); err == nil {
 			break
 		}
 		c.Reply.Buf = c.Reply.Buf[:start]
@@ -173,6 +195,7 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 			break
 		}
 	}
+	c.Ran()
 	if s.loads.Used() {
 		s.loads.Reset()
 	}

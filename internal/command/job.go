@@ -75,7 +75,9 @@ func (j *job) follow(h halt) {
 		go func() {
 			w := resp.Writer{Buf: j.out.B, RESP3: s.resp3}
 			s.later(&w)
-			s.later, j.out.B = nil, w.Buf
+			if s.later = nil; s.mute&muteLast == 0 {
+				j.out.B = w.Buf
+			}
 			j.finish()
 		}()
 	case haltBusy:

@@ -13,23 +13,27 @@ type pushes struct {
 	mu      sync.Mutex
 	buf     []byte
 	after   uint64
+	closed  bool
 }
 
 // Push queues a message from any goroutine; it leaves between two replies, once
-// the given frame is safe. It returns how many bytes are queued, and the caller
-// enforces a limit.
-func (s *Session) Push(message []byte, after uint64) int {
+// the given frame is safe. A session that falls too far behind is closed.
+func (s *Session) Push(message []byte, after uint64) {
 	p := &s.pushes
 	p.mu.Lock()
+	defer p.mu.Unlock()
+	unread := s.buffers.output.Load() + int64(len(p.buf)+len(message))
+	if p.closed || s.card.departed.Load() || s.admitOutput(s.engine.config.Load(), unread) != nil {
+		return
+	}
 	p.buf, p.after = append(p.buf, message...), max(p.after, after)
-	queued := len(p.buf)
+	s.account(&s.buffers.pushed, len(p.buf))
 	p.waiting.Store(true)
-	p.mu.Unlock()
 	s.conn.Wake()
-	return queued
 }
 
-func (p *pushes) collect(r *netloop.Result) {
+func (s *Session) collectPushes(r *netloop.Result) {
+	p := &s.pushes
 	if !p.waiting.Load() {
 		return
 	}
@@ -40,4 +44,13 @@ func (p *pushes) collect(r *netloop.Result) {
 		p.buf = nil
 	}
 	p.waiting.Store(false)
+	s.account(&s.buffers.pushed, 0)
+}
+
+func (s *Session) closePushes() {
+	p := &s.pushes
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.closed, p.buf = true, nil
+	s.account(&s.buffers.pushed, 0)
 }

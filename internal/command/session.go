@@ -1,6 +1,8 @@
 package command
 
 import (
+	"sync/atomic"
+
 	"quern/internal/keyspace"
 	"quern/netloop"
 	"quern/resp"
@@ -19,6 +21,8 @@ type Session struct {
 	db     int
 	resp3  bool
 	quit   bool // the connection closes after the running command's reply
+	mute   muting
+	last   *command // the latest that it asked for
 	multi  *transaction
 	watch  *keyspace.Watch
 
@@ -26,15 +30,22 @@ type Session struct {
 	loads keyspace.Loads
 	later func(*resp.Writer)
 
-	job    job
-	wait   wait
-	pushes pushes
+	job     job
+	wait    wait
+	pushes  pushes
+	card    card
+	buffers buffers
 }
 
 // Open returns the session of a new connection, for which a place is reserved.
 func (e *Engine) Open(conn *netloop.Conn, peer Peer) *Session {
 	s := &Session{engine: e, conn: conn, peer: peer, loop: e.executors[e.group.Len()+conn.Loop()]}
 	s.job.session, s.wait.session = s, s
+	s.card.opened = e.keyspace.Now()
+	s.card.active.Store(s.card.opened)
+	if s.logOut(); s.parser.Guest {
+		s.card.state.Store(stateGuest)
+	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.lastID++
@@ -50,8 +61,12 @@ func (s *Session) Serve(in, out []byte) netloop.Result {
 		r.Next = netloop.Away
 		return r
 	}
-	s.pushes.collect(&r)
+	s.collectPushes(&r)
 	if !s.wait.collect(&r) || r.Next == netloop.Hangup {
+		return r
+	}
+	if s.timedOut(len(r.Out) > len(out)) {
+		r.Next = netloop.Hangup
 		return r
 	}
 
@@ -70,14 +85,6 @@ func (s *Session) Serve(in, out []byte) netloop.Result {
 	return r
 }
 
-// Admit implements [netloop.Session].
-func (s *Session) Admit(input, _ int) error {
-	if limit := s.engine.config.Load().QueryBufferLimit; int64(input) > limit {
-		return errorf("ERR unprocessed input exceeds client-query-buffer-limit (%d bytes)", limit)
-	}
-	return nil
-}
-
 // Close implements [netloop.Session].
 func (s *Session) Close(out []byte) netloop.Result {
 	r := netloop.Result{Out: out}
@@ -88,7 +95,13 @@ func (s *Session) Close(out []byte) netloop.Result {
 	e.mu.Lock()
 	delete(e.sessions, s.id)
 	e.mu.Unlock()
+	s.depart()
 	e.Unreserve(s.peer)
+	e.monitors.set(s, false)
+	s.closePushes()
+	for _, buffer := range [...]*atomic.Int64{&s.buffers.input, &s.buffers.output, &s.buffers.queued} {
+		s.account(buffer, 0)
+	}
 	if w := &s.wait.waiter; w.Linked() {
 		e.tidy(w.Shards(), func(tx *keyspace.Tx) { tx.Holder().Unlink(w) })
 	}

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -10,9 +11,10 @@ import (
 // families lists every command, under the group that the documentation uses.
 func families() map[string][][]command {
 	return map[string][][]command{
-		"connection":   {connectionCommands()},
+		"connection":   {connectionCommands(), loginCommands(), clientCommands()},
 		"generic":      {keyCommands(), databaseCommands(), expiryCommands(), sortCommands()},
 		"list":         {listCommands(), popCommands(), moveCommands()},
+		"server":       {serverCommands(), introspectionCommands(), slowlogCommands()},
 		"persistence":  {saveCommands()},
 		"sorted-set":   {zsetCommands(), zsetRangeCommands(), zsetPopCommands(), zsetCombineCommands(), zsetSampleCommands()},
 		"stream":       {streamCommands(), streamReadCommands(), streamInfoCommands()},
@@ -132,6 +134,9 @@ func newTable() *table {
 			panic("command: two rows for " + cmd.name)
 		}
 		*slot, cmd.id, t.all = cmd, len(t.all), append(t.all, cmd)
+		if cmd.subs != nil {
+			cmd.subs = append(cmd.subs, helpRow(cmd))
+		}
 		for i := range cmd.subs {
 			sub := &cmd.subs[i]
 			sub.name, sub.group = cmd.name+"|"+sub.name, cmd.group
@@ -164,12 +169,13 @@ func (t *table) named(name []byte) *command {
 func (t *table) resolve(args [][]byte) (*command, error) {
 	cmd := t.named(args[0])
 	if cmd == nil {
-		return nil, unknownCommand(args)
+		return nil, cmp.Or(omitted("", args[0]), unknownCommand(args))
 	}
 	if cmd.subs != nil && len(args) > 1 {
 		parent := cmd
 		if cmd = parent.sub(args[1]); cmd == nil {
-			return nil, errorf("ERR unknown subcommand '%s'. Try %s HELP.", clip(args[1], 128), strings.ToUpper(parent.name))
+			return nil, cmp.Or(omitted(parent.name+"|", args[1]),
+				errorf("ERR unknown subcommand '%s'. Try %s HELP.", clip(args[1], 128), strings.ToUpper(parent.name)))
 		}
 	}
 	if len(args) != cmd.arity && (cmd.arity > 0 || len(args) < -cmd.arity) || cmd.run == nil {

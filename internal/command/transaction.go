@@ -77,6 +77,7 @@ func (c *Call) reject(err error) {
 	case s.multi != nil:
 		s.multi.doomed, s.multi.commands = true, nil
 	}
+	c.exec.rejected(c.cmd, err)
 	c.Reply.Error(err.Error())
 }
 

@@ -178,7 +178,9 @@ func (w *wait) collect(r *netloop.Result) bool {
 	if !w.done.Swap(false) {
 		return false
 	}
-	r.Out, r.After = append(r.Out, w.reply.Buf...), max(r.After, w.after)
+	if w.session.mute&muteLast == 0 {
+		r.Out, r.After = append(r.Out, w.reply.Buf...), max(r.After, w.after)
+	}
 	if w.active, w.reply.Buf = false, w.reply.Buf[:0]; w.gone {
 		r.Next = netloop.Hangup
 	}

@@ -24,12 +24,14 @@ func (tx *Tx) Count(db int) (keys, expiring int) {
 type ShardStats struct {
 	Keys, Memory int
 	Expired      uint64 // keys, ever
+	// Commands have run while the shard was held, in Mailed batches away from the loops.
+	Commands, Mailed uint64
 }
 
 // Stats describes shard i.
 func (tx *Tx) Stats(i int) ShardStats {
 	s := tx.holder.State(i)
-	stats := ShardStats{Memory: s.memory, Expired: s.expired}
+	stats := ShardStats{Memory: s.memory, Expired: s.expired, Commands: s.commands, Mailed: s.mailed}
 	for db := range tx.Databases() {
 		stats.Keys += tx.tableOf(s, db, kindKey).len
 	}

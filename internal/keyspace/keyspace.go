@@ -65,6 +65,7 @@ type Shard struct {
 	stamp, frame     uint64 // of the latest run of effects
 	memory, reported int
 	expired          uint64
+	commands, mailed uint64
 	_                [64]byte
 }
 
@@ -115,6 +116,9 @@ func (ks *Keyspace) OwnTx() *Tx { return ks.txs[len(ks.txs)-1] }
 
 // Memory returns the bytes that keys and values take, to a few kilobytes per shard.
 func (ks *Keyspace) Memory() int64 { return ks.memory.Load() }
+
+// Now reads the clock, in Unix milliseconds.
+func (ks *Keyspace) Now() int64 { return ks.opts.Clock.Now() }
 
 // Freed returns the stored bytes that the next checkpoint will give back.
 func (ks *Keyspace) Freed() int64 { return ks.freed.Load() }

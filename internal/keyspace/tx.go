@@ -48,6 +48,7 @@ type Tx struct {
 	effects   *effects // nil while nothing is logged
 	source    source
 	edits     uint64
+	commands  uint64 // run on the shards now held
 	probing   bool
 	replaying bool // nothing expires
 	_         [64]byte
@@ -71,6 +72,22 @@ func (tx *Tx) Tick() { tx.Now = tx.ks.opts.Clock.Now() }
 // Edits counts the changes that the Tx has ever made.
 func (tx *Tx) Edits() uint64 { return tx.edits }
 
+// Ran counts a command towards the load of the held shards.
+func (tx *Tx) Ran() {
+	if tx.holder.Holding() {
+		tx.commands++
+	}
+}
+
+// Disregard ends a command that only read statistics, and spares its reply the
+// wait for the log, unless earlier commands share its hold on the shards.
+func (tx *Tx) Disregard() {
+	if frame := tx.Frame; tx.commands == 0 {
+		tx.holder.Release()
+		tx.Frame = frame
+	}
+}
+
 // Publish hands the effects so far to the journal. A release does so by itself.
 func (tx *Tx) Publish() {
 	if e := tx.effects; e != nil && len(e.buf) > 0 {
@@ -88,11 +105,15 @@ func (tx *Tx) Publish() {
 	}
 	for s := range tx.holder.States {
 		tx.Frame = max(tx.Frame, s.frame)
+		if s.commands += tx.commands; tx.commands > 0 && !tx.holder.Borrows() {
+			s.mailed++
+		}
 		if drift := s.memory - s.reported; drift > memoryStep || drift < -memoryStep {
 			s.reported = s.memory
 			tx.ks.memoryChanged(drift)
 		}
 	}
+	tx.commands = 0
 	if tx.Published != nil {
 		tx.Published()
 	}

@@ -46,11 +46,11 @@ type Server struct {
 	loops    *netloop.Server
 	web      *admin.Server // nil without http
 
-	accepting sync.WaitGroup
-	stopping  context.Context // done once a shutdown has been asked for
-	stop      context.CancelFunc
-	request   atomic.Pointer[shutdownRequest]
-	close     func() error
+	running  sync.WaitGroup  // the accept loops and the patrol
+	stopping context.Context // done once a shutdown has been asked for
+	stop     context.CancelFunc
+	request  atomic.Pointer[shutdownRequest]
+	close    func() error
 }
 
 // Start returns once the server has recovered its data and is ready. Clients
@@ -128,14 +128,15 @@ func (s *Server) serve(opts Options) {
 	for _, w := range opts.Warnings {
 		s.log.Warn(w.Reason, "directive", w.Directive, "at", w.Where)
 	}
+	s.running.Go(func() { s.engine.Patrol(s.stopping) })
 	for _, ln := range s.listeners {
 		s.log.Info("listening", "kind", ln.transport, "addr", ln.Addr().String())
 		if ln.transport != plainHTTP {
-			s.accepting.Go(func() { s.accept(ln) })
+			s.running.Go(func() { s.accept(ln) })
 			continue
 		}
 		s.web = admin.New(admin.Options{Dial: s.dialer(false), DialTrusted: s.dialer(true), Hosts: cfg.HTTPHosts, Log: s.log})
-		s.accepting.Go(func() {
+		s.running.Go(func() {
 			if err := s.web.Serve(ln); err != nil && s.stopping.Err() == nil {
 				s.log.Error("the HTTP server has stopped", "error", err)
 			}

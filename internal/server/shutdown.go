@@ -39,7 +39,7 @@ func (s *Server) shutDown() error {
 	if s.web != nil {
 		_ = s.web.Close() // it reports that its listener is closed already
 	}
-	s.accepting.Wait()
+	s.running.Wait()
 	patience := s.config.Load().ShutdownTimeout
 	if s.engine.Stalled() {
 		patience = min(patience, scriptGrace/4)

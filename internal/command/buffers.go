@@ -1,0 +1,120 @@
+package command
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"sync/atomic"
+
+	"quern/internal/config"
+)
+
+const (
+	// bufferGrain is the unit in which buffers are counted, so that ordinary
+	// traffic never touches the total that all loops share.
+	bufferGrain = 16 << 10
+	// guestInput bounds what a client that has not logged in can make the server hold.
+	guestInput = 1 << 20
+)
+
+// buffers is the memory that a session holds for its client, rounded down to the grain.
+type buffers struct {
+	input, output atomic.Int64 // in the connection
+	pushed        atomic.Int64 // on its way to the connection
+	queued        atomic.Int64 // in a transaction
+	overSoft      atomic.Int64 // when its output passed the soft limit, or zero
+}
+
+func (b *buffers) unread() int64 { return b.output.Load() + b.pushed.Load() }
+
+func (b *buffers) total() int64 { return b.input.Load() + b.queued.Load() + b.unread() }
+
+// account records the size of one of the session's buffers, and enforces the
+// limit on all clients together.
+func (s *Session) account(buffer *atomic.Int64, size int) {
+	if rounded := int64(size &^ (bufferGrain - 1)); buffer.Load() != rounded {
+		s.engine.buffered(rounded - buffer.Swap(rounded))
+	}
+}
+
+// buffered closes the largest clients while the total is too large.
+func (e *Engine) buffered(change int64) {
+	total, limit := e.buffers.Add(change), e.config.Load().MaxMemoryClients()
+	if change < 0 || limit == 0 || total <= limit || !e.evicting.TryLock() {
+		return
+	}
+	defer e.evicting.Unlock()
+	type holding struct {
+		session *Session
+		bytes   int64
+	}
+	var largest []holding
+	total = 0 // less what departing clients are about to free
+	for _, s := range e.clients() {
+		n := s.buffers.total()
+		if total += n; n > 0 && !s.card.noEvict.Load() {
+			largest = append(largest, holding{s, n})
+		}
+	}
+	slices.SortFunc(largest, func(a, b holding) int { return cmp.Compare(b.bytes, a.bytes) })
+	for ; total > limit && len(largest) > 0; largest = largest[1:] {
+		total -= largest[0].bytes
+		_ = largest[0].session.dismiss(limitBuffers, "all clients' buffers exceed maxmemory-clients", limit)
+	}
+}
+
+// Admit implements [netloop.Session].
+func (s *Session) Admit(input, output int) error {
+	s.account(&s.buffers.input, input)
+	s.account(&s.buffers.output, output)
+	cfg := s.engine.config.Load()
+	switch {
+	case int64(input) > cfg.QueryBufferLimit:
+		return s.dismiss(limitInput, "unprocessed input exceeds client-query-buffer-limit", cfg.QueryBufferLimit)
+	case input > guestInput && s.card.has(stateGuest):
+		return s.dismiss(limitInput, "unprocessed input exceeds the limit before AUTH", guestInput)
+	}
+	return s.admitOutput(cfg, int64(output)+s.buffers.pushed.Load())
+}
+
+// admitOutput applies client-output-buffer-limit, from any goroutine.
+func (s *Session) admitOutput(cfg *config.Config, unread int64) error {
+	limit, since := &cfg.NormalOutput, &s.buffers.overSoft
+	if s.subscribed() {
+		limit = &cfg.PubSubOutput
+	}
+	switch {
+	case limit.Hard > 0 && unread > limit.Hard:
+		return s.dismiss(limitOutput, "unread replies exceed the hard client-output-buffer-limit", limit.Hard)
+	case limit.Soft > 0 && unread > limit.Soft:
+		now := s.engine.keyspace.Now()
+		if !since.CompareAndSwap(0, now) && now-since.Load() > limit.SoftFor.Milliseconds() {
+			return s.dismiss(limitOutput, "unread replies have stayed above the soft client-output-buffer-limit", limit.Soft)
+		}
+	case since.Load() != 0:
+		since.Store(0)
+	}
+	return nil
+}
+
+// depart reports whether the caller is the first to end the session.
+func (s *Session) depart() bool { return !s.card.departed.Swap(true) }
+
+// dismiss closes a client that has met a limit, from any goroutine.
+func (s *Session) dismiss(l Limit, reason string, limit int64) error {
+	reason = fmt.Sprintf("%s (%d bytes)", reason, limit)
+	err := replyError("ERR " + reason)
+	if s.depart() {
+		s.engine.Count(l)
+		s.engine.warn("closed a client: "+reason, s)
+		s.conn.Refuse(err)
+	}
+	return err
+}
+
+// warn logs at most one line a second, since clients can provoke these at will.
+func (e *Engine) warn(message string, s *Session) {
+	if second := e.keyspace.Now() / 1000; e.lastWarning.Swap(second) != second {
+		e.host.Log.Warn(message, "id", s.id, "addr", s.peer.Addr, "name", s.card.labels().name)
+	}
+}
