@@ -53,6 +53,7 @@ func (d *DB) takeSnapshot() error {
 	}
 	changes.Meta.Frame, changes.Meta.Segment, changes.Meta.Time = mark.Frame, mark.Segment, time.Now().Unix()
 	d.snapshot = &snapshot{changes, stored}
+	d.putAtCut, _ = d.state.Unstored()
 	return nil
 }
 

@@ -20,6 +20,7 @@ type checkpointer struct {
 	running  sync.WaitGroup
 	covered  wal.Mark  // the end of the stored checkpoint
 	snapshot *snapshot // one that is cut and not yet stored
+	putAtCut int64     // the state's estimate just after the last cut
 	untidy   bool
 	retryAt  time.Time
 
@@ -110,6 +111,9 @@ func (d *DB) due(now time.Time) bool {
 		return true
 	case size >= limits.checkpoint/4 && put <= size/16:
 		// Most of what was logged has been consumed, so this is a cheap moment.
+		return true
+	case size >= limits.checkpoint/4 && put-d.putAtCut >= size*3/4 && live >= limits.checkpoint*3/4:
+		// It is piling up behind a backlog, so waiting would save nothing, and make a restart slower.
 		return true
 	case limits.full:
 		return freed > 0 && (quiet || freed >= limits.checkpoint) // to let producers resume

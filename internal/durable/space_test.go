@@ -64,6 +64,20 @@ func TestAShortQueueKeepsASmallDirectoryAndBarelyReachesTheStore(t *testing.T) {
 	})
 }
 
+func TestAGrowingBacklogLeavesLittleLogToReplay(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		settings := defaults()
+		settings.CheckpointSize = 1 << 20
+		q := mustStart(t, fake.New(), settings)
+		q.pass(t, 1200, job(1, jobSize))
+		for range 20 {
+			if q.pass(t, 100, job(1, jobSize)); q.db.Log().Size() > settings.CheckpointSize/2 {
+				t.Fatalf("the log has %d bytes", q.db.Log().Size())
+			}
+		}
+	})
+}
+
 func TestSpaceComesBackSoonAfterABacklogDrains(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dir := fake.New()
