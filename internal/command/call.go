@@ -14,13 +14,14 @@ type Call struct {
 	*keyspace.Tx
 	Reply resp.Writer
 
-	engine  *Engine
-	exec    *executor
-	session *Session
-	cmd     *command
-	args    [][]byte
-	nested  bool // part of a transaction or script
-	ready   int  // when a waiter is being served, the index of its key; else -1
+	engine   *Engine
+	exec     *executor
+	session  *Session
+	cmd      *command
+	args     [][]byte
+	nested   bool // part of a transaction or script
+	scripted bool // part of a script
+	ready    int  // when a waiter is being served, the index of its key; else -1
 }
 
 // These end a handler without being its reply.

@@ -267,7 +267,7 @@ func (x *executor) dispatchMuted(b *batch, args [][]byte, mayBorrow bool) bool {
 		s.mute = before
 		return false
 	}
-	if s.mute&muteLast != 0 {
+	if s.mute&muteLast != 0 && !c.confirmed(start) {
 		c.Reply.Buf, b.unsettled = c.Reply.Buf[:start], 0
 	}
 	return true

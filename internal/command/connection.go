@@ -1,9 +1,11 @@
 package command
 
+import "bytes"
+
 func connectionCommands() []command {
-	const always = okGuest | okLoading | okBusy | immediate | noScript
+	const always = okGuest | okLoading | okBusy | okSubscribed | immediate | noScript
 	return []command{
-		{name: "ping", arity: -1, run: ping, syntax: "[message]", summary: "Answer PONG, or with the message."},
+		{name: "ping", arity: -1, flags: okSubscribed, run: ping, syntax: "[message]", summary: "Answer PONG, or with the message."},
 		{name: "echo", arity: 2, flags: okLoading, run: echo, syntax: "message", summary: "Answer with the message."},
 		{name: "select", arity: 2, flags: okLoading, run: selectDB, syntax: "index", summary: "Switch to another database."},
 		{name: "quit", arity: -1, flags: always, run: quit, summary: "Close the connection once its replies are sent."},
@@ -12,13 +14,17 @@ func connectionCommands() []command {
 }
 
 func ping(c *Call) error {
-	switch len(c.args) {
-	case 1:
-		c.Reply.Status("PONG")
-	case 2:
+	switch {
+	case len(c.args) > 2:
+		return wrongArity(c.cmd)
+	case c.subscriberMode():
+		c.Reply.Array(2)
+		c.Reply.BulkString("pong")
+		c.Reply.Bulk(bytes.Join(c.args[1:], nil))
+	case len(c.args) == 2:
 		c.Reply.Bulk(c.Arg(1))
 	default:
-		return wrongArity(c.cmd)
+		c.Reply.Status("PONG")
 	}
 	return nil
 }
@@ -51,6 +57,8 @@ func reset(c *Call) error {
 	s.card.relabel(func(l *labels) { l.name = "" })
 	s.card.noEvict.Store(false)
 	c.engine.monitors.set(s, false)
+	c.engine.channels.Leave(&s.subscriber)
+	c.sendPushes()
 	c.dropWatches()
 	c.DB, c.Reply.RESP3 = 0, false
 	c.Reply.Status("RESET")

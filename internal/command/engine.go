@@ -7,6 +7,8 @@ import (
 
 	"quern/internal/config"
 	"quern/internal/keyspace"
+	"quern/internal/pubsub"
+	"quern/internal/script"
 	"quern/shard"
 )
 
@@ -23,6 +25,9 @@ type Engine struct {
 	runID         string
 	startupMemory int64
 	monitors      monitors
+	channels      pubsub.Hub
+	scripts       *script.Engine
+	running       scriptRun
 
 	loading atomic.Bool
 	refusal atomic.Pointer[refusal]
@@ -52,7 +57,7 @@ type refusal struct{ writes, growth error }
 func NewEngine(ks *keyspace.Keyspace, live *config.Live, host Host) *Engine {
 	e := &Engine{
 		host: host, keyspace: ks, group: ks.Group(), config: live, table: newTable(),
-		largeLoad: make(chan struct{}, 1), sessions: map[int64]*Session{},
+		largeLoad: make(chan struct{}, 1), sessions: map[int64]*Session{}, scripts: script.New(host.Log, redisVersion),
 	}
 	for i := range e.group.Len() {
 		e.executors = append(e.executors, newExecutor(e, ks.Tx(e.group.Owner(i))))

@@ -26,6 +26,7 @@ type executor struct {
 	args   [][]byte
 	waking Call       // for the waiters that it serves
 	woken  []*Session // to be told once what they got is in the journal
+	held   []heldMessage
 	meter  meter
 	_      [64]byte
 }
@@ -35,7 +36,10 @@ func newExecutor(e *Engine, tx *keyspace.Tx) *executor {
 	x.call = Call{Tx: tx, engine: e, exec: x, ready: -1}
 	x.waking = x.call
 	x.meter.tallies = make([]tally, len(e.table.all))
-	tx.Published = x.wakeServed
+	tx.Published = func() {
+		x.sendHeld()
+		x.wakeServed()
+	}
 	return x
 }
 
@@ -156,7 +160,7 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 	s := c.session
 	cmd, err := x.engine.table.resolve(args)
 	if err == nil {
-		err = s.admit(cmd)
+		err = c.admit(cmd)
 	}
 	c.cmd, c.args, s.last = cmd, args, cmd
 	switch {
@@ -238,13 +242,15 @@ func (e *Engine) route(cmd *command, args [][]byte, set *shard.Set) {
 }
 
 // admit returns why the session may not run a command now.
-func (s *Session) admit(cmd *command) error {
-	e := s.engine
+func (c *Call) admit(cmd *command) error {
+	s, e := c.session, c.engine
 	switch {
 	case s.parser.Guest && !cmd.is(okGuest):
 		return errNoAuth
 	case s.multi != nil && cmd.is(noMulti):
 		return replyError("ERR Command not allowed inside a transaction")
+	case c.subscriberMode() && !cmd.is(okSubscribed):
+		return notWhileSubscribed(cmd)
 	case e.loading.Load() && !cmd.is(okLoading):
 		return errLoading
 	case e.group.Stalled() && !cmd.is(okBusy):

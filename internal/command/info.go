@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"quern/internal/keyspace"
+	"quern/internal/pubsub"
 )
 
 // A report is the text of INFO, as it is written.
@@ -129,6 +130,9 @@ func (r *report) memory() {
 	r.number("used_memory_startup", e.startupMemory)
 	r.number("used_memory_dataset", data)
 	r.number("used_memory_heap", heapMemory())
+	scripts, scriptBytes := e.scripts.Stats()
+	r.bytes("used_memory_scripts", int64(scriptBytes))
+	r.number("number_of_cached_scripts", int64(scripts))
 	r.number("mem_clients_normal", e.buffers.Load())
 	r.bytes("maxmemory", cfg.MaxMemory)
 	r.field("maxmemory_policy", "noeviction")
@@ -172,6 +176,9 @@ func (r *report) stats() {
 	r.number("total_connections_received", e.admission.accepted.Load())
 	r.number("total_commands_processed", e.totalCalls())
 	r.number("instantaneous_ops_per_sec", e.callRate.Load())
+	r.number("pubsub_channels", int64(r.engine.channels.Count(pubsub.Channel)))
+	r.number("pubsub_patterns", int64(r.engine.channels.Count(pubsub.Pattern)))
+	r.number("pubsubshard_channels", int64(r.engine.channels.Count(pubsub.Shard)))
 	r.number("rejected_connections", refused[limitClients].Load()+refused[limitProtected].Load()+refused[LimitDescriptors].Load())
 	for l, name := range limitCounters {
 		r.number(name, refused[l].Load())

@@ -61,7 +61,7 @@ func (m *monitors) show(c *Call, args [][]byte) {
 	}
 	peer := c.session.peer
 	source, now := peer.Addr, time.Now().UnixMicro()
-	if c.exec.meter.script {
+	if c.scripted {
 		source = "lua"
 	} else if peer.Unix {
 		source = "unix:" + strings.TrimSuffix(peer.Addr, ":0")

@@ -3,8 +3,6 @@ package command
 import (
 	"sync"
 	"sync/atomic"
-
-	"quern/netloop"
 )
 
 // pushes is output that a session did not ask for, on its way to the loop.
@@ -32,19 +30,21 @@ func (s *Session) Push(message []byte, after uint64) {
 	s.conn.Wake()
 }
 
-func (s *Session) collectPushes(r *netloop.Result) {
+// takePushes appends the queued messages to out, and raises after to their frame.
+func (s *Session) takePushes(out []byte, after uint64) ([]byte, uint64) {
 	p := &s.pushes
 	if !p.waiting.Load() {
-		return
+		return out, after
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	r.Out, r.After = append(r.Out, p.buf...), max(r.After, p.after)
+	out = append(out, p.buf...)
 	if p.buf = p.buf[:0]; cap(p.buf) > keptWait {
 		p.buf = nil
 	}
 	p.waiting.Store(false)
 	s.account(&s.buffers.pushed, 0)
+	return out, max(after, p.after)
 }
 
 func (s *Session) closePushes() {

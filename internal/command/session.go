@@ -4,6 +4,7 @@ import (
 	"sync/atomic"
 
 	"quern/internal/keyspace"
+	"quern/internal/pubsub"
 	"quern/netloop"
 	"quern/resp"
 	"quern/shard"
@@ -30,17 +31,18 @@ type Session struct {
 	loads keyspace.Loads
 	later func(*resp.Writer)
 
-	job     job
-	wait    wait
-	pushes  pushes
-	card    card
-	buffers buffers
+	job        job
+	wait       wait
+	pushes     pushes
+	subscriber pubsub.Subscriber
+	card       card
+	buffers    buffers
 }
 
 // Open returns the session of a new connection, for which a place is reserved.
 func (e *Engine) Open(conn *netloop.Conn, peer Peer) *Session {
 	s := &Session{engine: e, conn: conn, peer: peer, loop: e.executors[e.group.Len()+conn.Loop()]}
-	s.job.session, s.wait.session = s, s
+	s.job.session, s.wait.session, s.subscriber.Sink = s, s, s
 	s.card.opened = e.keyspace.Now()
 	s.card.active.Store(s.card.opened)
 	if s.logOut(); s.parser.Guest {
@@ -61,7 +63,7 @@ func (s *Session) Serve(in, out []byte) netloop.Result {
 		r.Next = netloop.Away
 		return r
 	}
-	s.collectPushes(&r)
+	r.Out, r.After = s.takePushes(r.Out, r.After)
 	if !s.wait.collect(&r) || r.Next == netloop.Hangup {
 		return r
 	}
@@ -98,6 +100,7 @@ func (s *Session) Close(out []byte) netloop.Result {
 	s.depart()
 	e.Unreserve(s.peer)
 	e.monitors.set(s, false)
+	e.channels.Leave(&s.subscriber)
 	s.closePushes()
 	for _, buffer := range [...]*atomic.Int64{&s.buffers.input, &s.buffers.output, &s.buffers.queued} {
 		s.account(buffer, 0)

@@ -141,7 +141,7 @@ func sortSource(c *Call, o *sortOptions) (items []sortItem, err error) {
 			add(member)
 		}
 		// A set has no order to keep or reverse, and what is stored or scripted should not depend on chance.
-		if o.unsorted && (o.stores || c.nested) {
+		if o.unsorted && (o.stores || c.scripted) {
 			o.unsorted, o.alpha, o.by = false, true, nil
 		}
 		o.descending = o.descending && !o.unsorted

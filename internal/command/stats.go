@@ -32,7 +32,6 @@ type meter struct {
 	exact   bool    // time every command
 	tallies []tally // by command id
 	touched []*tally
-	script  bool // a script is running
 }
 
 type tally struct {
@@ -73,14 +72,10 @@ func (x *executor) executeTimed(c *Call, t *tally) error {
 	script := cmd.group == "scripting"
 	if script {
 		e.monitors.show(c, args)
-		m.script = true
 	}
 	start := time.Since(e.created)
 	err := cmd.run(c)
 	took := time.Since(e.created) - start
-	if script {
-		m.script = false
-	}
 	if err != nil && !x.ended(t, err) {
 		return err
 	}
@@ -108,6 +103,9 @@ func (x *executor) ended(t *tally, err error) bool {
 	}
 	return true
 }
+
+// failed counts a command that has written its own error reply.
+func (x *executor) failed(cmd *command) { x.meter.tallies[cmd.id].failed.Add(1) }
 
 // rejected counts a request that will not run. cmd is nil if it names no command.
 func (x *executor) rejected(cmd *command, err error) {

@@ -15,6 +15,8 @@ func families() map[string][][]command {
 		"generic":      {keyCommands(), databaseCommands(), expiryCommands(), sortCommands()},
 		"list":         {listCommands(), popCommands(), moveCommands()},
 		"server":       {serverCommands(), introspectionCommands(), slowlogCommands()},
+		"pubsub":       {pubsubCommands()},
+		"scripting":    {scriptCommands()},
 		"persistence":  {saveCommands()},
 		"sorted-set":   {zsetCommands(), zsetRangeCommands(), zsetPopCommands(), zsetCombineCommands(), zsetSampleCommands()},
 		"stream":       {streamCommands(), streamReadCommands(), streamInfoCommands()},
@@ -47,17 +49,19 @@ type command struct {
 type flags uint32
 
 const (
-	write    flags = 1 << iota // may change data
-	readonly                   // reads data and changes none
-	grows                      // may add data, and so is refused when memory or disk is full
-	blocking                   // may wait for a key
+	write     flags = 1 << iota // may change data
+	readonly                    // reads data and changes none
+	grows                       // may add data, and so is refused when memory or disk is full
+	blocking                    // may wait for a key
+	publishes                   // sends messages, which a read-only script may not
 	admin
-	noScript  // refused in a script
-	noMulti   // refused in a transaction
-	immediate // run, not queued, inside MULTI
-	okGuest   // allowed before logging in
-	okLoading // allowed during recovery, and then run with no shard held
-	okBusy    // allowed while a script is overdue; it must need no shard
+	noScript     // refused in a script
+	noMulti      // refused in a transaction
+	immediate    // run, not queued, inside MULTI
+	okGuest      // allowed before logging in
+	okLoading    // allowed during recovery, and then run with no shard held
+	okBusy       // allowed while a script is overdue; it must need no shard
+	okSubscribed // allowed to a RESP2 client that has subscriptions
 	// everyShard commands hold all shards. A command that reaches may touch keys
 	// that it does not declare, and calls Reach first; a transaction with one
 	// holds all shards, since it cannot start again.

@@ -111,9 +111,15 @@ func exec(c *Call) error {
 		c.Reply.NullArray()
 		return nil
 	}
+	if t.flags&slow != 0 {
+		c.Publish() // as before a script: see runScript
+	}
 	c.Reply.Array(len(t.commands))
 	for _, q := range t.commands {
 		c.invoke(q.cmd, q.args)
+	}
+	if c.exec.held != nil {
+		c.Publish() // there may be no shard whose release would send the messages
 	}
 	return nil
 }

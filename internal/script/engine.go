@@ -210,13 +210,12 @@ func (e *Engine) Kill() error {
 	return nil
 }
 
-// Abort ends the running script, whatever it has written. It reports whether
-// there was one; if so, its outcome is Aborted.
-func (e *Engine) Abort() bool {
+// Abort ends the running script, whatever it has written. Its outcome is Aborted.
+func (e *Engine) Abort() {
 	for {
 		state := e.state.Load()
 		if state == idle || e.state.CompareAndSwap(state, aborted) {
-			return state != idle
+			return
 		}
 	}
 }

@@ -69,6 +69,7 @@ func (s *Server) stopEngine() bool {
 	case <-stopped:
 		return true
 	case <-time.After(scriptGrace):
+		s.engine.AbandonScript()
 		s.log.Warn("a command is still running; its changes are discarded")
 		return false
 	}
