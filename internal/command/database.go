@@ -141,7 +141,7 @@ func flush(c *Call, from, to int) error {
 		return errSyntax
 	}
 	for db := from; db < to; db++ {
-		c.Flush(db)
+		c.engine.queues.Flush(c.Tx, db)
 	}
 	c.Reply.OK()
 	return nil
@@ -158,7 +158,7 @@ func swapdb(c *Call) error {
 	if min(dbs[0], dbs[1]) < 0 || max(dbs[0], dbs[1]) >= c.Databases() {
 		return errDBRange
 	}
-	c.Swap(dbs[0], dbs[1])
+	c.engine.queues.Swap(c.Tx, dbs[0], dbs[1])
 	c.Reply.OK()
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"quern/internal/config"
 	"quern/internal/keyspace"
 	"quern/internal/pubsub"
+	"quern/internal/queue"
 	"quern/internal/script"
 	"quern/shard"
 )
@@ -19,6 +20,7 @@ type Engine struct {
 	group     *shard.Group[keyspace.Shard]
 	config    *config.Live
 	table     *table
+	queues    *queue.Queues
 	executors []*executor // by holder id
 
 	created       time.Time
@@ -66,15 +68,23 @@ func NewEngine(ks *keyspace.Keyspace, live *config.Live, host Host) *Engine {
 		e.executors = append(e.executors, newExecutor(e, ks.LoopTx(i)))
 	}
 	e.executors = append(e.executors, newExecutor(e, ks.OwnTx()))
+	e.queues = queue.New(ks, live.Load().Databases, host.Log)
 	e.loading.Store(true)
 	e.created, e.runID, e.startupMemory = time.Now(), newRunID(), heapMemory()
 	return e
 }
 
 // Start begins serving data, once the keyspace has been recovered.
-func (e *Engine) Start() {
+func (e *Engine) Start() error {
+	tx := e.executors[0].tx // its goroutine has yet to start
+	tx.Holder().Await(e.group.All())
+	err := e.queues.Rebuild(tx)
+	if tx.Holder().Release(); err != nil {
+		return err
+	}
 	e.group.Start()
 	e.loading.Store(false)
+	return nil
 }
 
 // Stop ends the shards' goroutines, once the loops have stopped. The keyspace

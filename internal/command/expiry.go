@@ -67,10 +67,17 @@ func (c *Call) expiryTime(i int, unit timeUnit, least int) (int64, error) {
 
 // expireAt sets a key's expiry, or deletes it if that time has come.
 func (c *Call) expireAt(k keyspace.Key, at int64) error {
-	if at <= c.Now {
-		k.Delete()
-	} else {
+	switch l := k.AsList(); {
+	case at > c.Now:
 		k.SetExpiry(at)
+	case l.Leases() == 0:
+		k.Delete()
+	default:
+		err := c.engine.queues.Expire(c.Tx, l)
+		if err == nil || keyspace.Retry(err) && !c.nested {
+			return err
+		}
+		k.SetExpiry(c.Now - 1) // its jobs go home, and it goes, within a millisecond or two
 	}
 	return nil
 }

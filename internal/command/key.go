@@ -32,7 +32,7 @@ const errSameKey replyError = "ERR source and destination objects are the same"
 func del(c *Call) error {
 	n := 0
 	for _, name := range c.args[1:] {
-		if c.Lookup(name).Delete() {
+		if c.engine.queues.Delete(c.Tx, name) {
 			n++
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"quern/internal/list"
+	"quern/internal/queue"
 )
 
 func listCommands() []command {
@@ -37,20 +38,16 @@ func listCommands() []command {
 }
 
 func push(c *Call, end list.End, onlyExisting bool) error {
-	if onlyExisting {
-		if l, err := c.List(c.Arg(1)); !l.Exists() {
-			c.Reply.Int(0)
+	var q queue.Queue
+	if err := c.Queue(&q, c.Arg(1)); err != nil {
+		return err
+	}
+	if q.Exists() || !onlyExisting {
+		if err := q.Push(end, c.args[2:]); err != nil {
 			return err
 		}
 	}
-	l, err := c.EnsureList(c.Arg(1))
-	if err != nil {
-		return err
-	}
-	for _, element := range c.args[2:] {
-		l.Push(end, element, list.Tag{})
-	}
-	c.Reply.Int(l.Len())
+	c.Reply.Int(q.Len())
 	return nil
 }
 
@@ -110,14 +107,8 @@ func lrange(c *Call) error {
 	if err := l.Fetch(from, to); err != nil {
 		return err
 	}
-	left := to - from
-	if c.Reply.Array(left); left > 0 {
-		l.Walk(from, list.Left, func(e *list.Entry) bool {
-			c.Reply.Bulk(e.Value)
-			left--
-			return left > 0
-		})
-	}
+	c.Reply.Array(to - from)
+	l.WalkRange(from, to, func(e *list.Entry) { c.Reply.Bulk(e.Value) })
 	return nil
 }
 
@@ -150,15 +141,12 @@ func ltrim(c *Call) error {
 	if err != nil {
 		return err
 	}
-	l, err := c.List(c.Arg(1))
-	if err != nil {
+	var q queue.Queue
+	if err := c.Queue(&q, c.Arg(1)); err != nil {
 		return err
 	}
-	from, to := clamp(start, stop, l.Len())
-	l.Drop(list.Right, l.Len()-to)
-	l.Drop(list.Left, from)
 	c.Reply.OK()
-	return nil
+	return q.Trim(clamp(start, stop, q.Len()))
 }
 
 func lrem(c *Call) error {
@@ -166,17 +154,21 @@ func lrem(c *Call) error {
 	if err != nil {
 		return err
 	}
-	l, err := c.List(c.Arg(1))
-	if err != nil {
+	var q queue.Queue
+	if err := c.Queue(&q, c.Arg(1)); err != nil {
 		return err
 	}
-	search := list.Search{Value: c.Arg(3), Index: count != 0}
+	search := list.Search{Value: c.Arg(3), Index: true}
 	if count < 0 {
 		search.From, count = list.Right, -count
 	}
-	found := make([]int, 0, 4)
-	err = l.Find(search, func(i int) bool {
-		found = append(found, i)
+	type match struct {
+		index int
+		tag   list.Tag
+	}
+	found := make([]match, 0, 4)
+	err = q.Find(search, func(i int, tag list.Tag) bool {
+		found = append(found, match{i, tag})
 		return len(found) != count
 	})
 	if err != nil {
@@ -185,8 +177,8 @@ func lrem(c *Call) error {
 	if search.From == list.Left {
 		slices.Reverse(found) // from the right, so that no removal moves the next
 	}
-	for _, i := range found {
-		l.Remove(i)
+	for _, m := range found {
+		q.Remove(m.index, m.tag)
 	}
 	c.Reply.Int(len(found))
 	return nil
@@ -199,13 +191,13 @@ func linsert(c *Call) error {
 	} else if !is(c.Arg(2), "before") {
 		return errSyntax
 	}
-	l, err := c.List(c.Arg(1))
-	if !l.Exists() {
+	var q queue.Queue
+	if err := c.Queue(&q, c.Arg(1)); !q.Exists() {
 		c.Reply.Int(0)
 		return err
 	}
 	pivot := -1
-	err = l.Find(list.Search{Value: c.Arg(3)}, func(i int) bool {
+	err := q.Find(list.Search{Value: c.Arg(3)}, func(i int, _ list.Tag) bool {
 		pivot = i
 		return false
 	})
@@ -213,9 +205,9 @@ func linsert(c *Call) error {
 		c.Reply.Int(-1)
 		return err
 	}
-	l.Insert(pivot, side, c.Arg(4))
-	c.Reply.Int(l.Len())
-	return nil
+	err = q.Insert(pivot, side, c.Arg(4))
+	c.Reply.Int(q.Len())
+	return err
 }
 
 // lposOptions parses LPOS. The count is -1 if it is not given.
@@ -255,7 +247,7 @@ func lpos(c *Call) error {
 		return err
 	}
 	start, n := len(c.Reply.Buf), 0
-	err = l.Find(search, func(i int) bool {
+	err = l.Find(search, func(i int, _ list.Tag) bool {
 		if rank--; rank > 0 {
 			return true
 		}

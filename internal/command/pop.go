@@ -3,6 +3,7 @@ package command
 import (
 	"quern/internal/keyspace"
 	"quern/internal/list"
+	"quern/internal/queue"
 )
 
 func popCommands() []command {
@@ -14,7 +15,7 @@ func popCommands() []command {
 	}
 	waits := func(name string, end list.End, summary string) command {
 		return command{
-			name: name, arity: -3, flags: write | blocking, keys: keySpec{first: 1, last: -2, step: 1},
+			name: name, arity: -3, flags: write | blocking | noScript, keys: keySpec{first: 1, last: -2, step: 1},
 			syntax: "key [key ...] timeout", summary: summary,
 			run: func(c *Call) error { return blockingPop(c, end) },
 		}
@@ -35,45 +36,39 @@ func popCommands() []command {
 	}
 }
 
-// firstReady returns the first of the lists that has something to take.
-func (c *Call) firstReady(keys [][]byte) (keyspace.List, error) {
+// firstReady opens the first of the queues that has something to take, if any has.
+func (c *Call) firstReady(q *queue.Queue, keys [][]byte) (bool, error) {
 	for _, key := range c.Sources(keys) {
-		if l, err := c.List(key); err != nil || l.Exists() {
-			return l, err
+		if err := c.Queue(q, key); err != nil || q.Ready() > 0 {
+			return err == nil, err
 		}
 	}
-	return keyspace.List{}, nil
+	return false, nil
 }
 
 // popOne takes an element and replies with it.
-func (c *Call) popOne(l keyspace.List, end list.End) error {
-	e, err := l.Peek(end)
+func (c *Call) popOne(q *queue.Queue, end list.End) error {
+	e, err := q.Peek(end)
 	if err != nil {
 		return err
 	}
 	c.Reply.Bulk(e.Value)
-	l.Drop(end, 1)
+	q.Pop(end, 1)
 	return nil
 }
 
 // popMany takes up to n elements and replies with an array of them.
-func (c *Call) popMany(l keyspace.List, end list.End, n int) error {
-	n = min(n, l.Len())
+func (c *Call) popMany(q *queue.Queue, end list.End, n int) error {
+	n = min(n, q.Len())
 	if err := c.offLoop(n); err != nil {
 		return err
 	}
-	if err := l.FetchEnd(end, n); err != nil {
+	if err := q.FetchEnd(end, n); err != nil {
 		return err
 	}
 	c.Reply.Array(n)
-	left := n
-	l.Walk((l.Len()-1)*int(end), end, func(e *list.Entry) bool {
-		if left--; left >= 0 {
-			c.Reply.Bulk(e.Value)
-		}
-		return left > 0
-	})
-	l.Drop(end, n)
+	q.WalkEnd(end, n, func(e *list.Entry) { c.Reply.Bulk(e.Value) })
+	q.Pop(end, n)
 	return nil
 }
 
@@ -87,13 +82,14 @@ func pop(c *Call, end list.End) (err error) {
 			return err
 		}
 	}
-	switch l, err := c.firstReady(c.args[1:2]); {
+	var q queue.Queue
+	switch ready, err := c.firstReady(&q, c.args[1:2]); {
 	case err != nil:
 		return err
-	case l.Exists() && count < 0:
-		return c.popOne(l, end)
-	case l.Exists():
-		return c.popMany(l, end, count)
+	case ready && count < 0:
+		return c.popOne(&q, end)
+	case ready:
+		return c.popMany(&q, end, count)
 	case count < 0:
 		c.Reply.Null()
 	default:
@@ -108,13 +104,14 @@ func blockingPop(c *Call, end list.End) error {
 	if err != nil {
 		return err
 	}
-	switch l, err := c.firstReady(c.args[1:last]); {
+	var q queue.Queue
+	switch ready, err := c.firstReady(&q, c.args[1:last]); {
 	case err != nil:
 		return err
-	case l.Exists():
+	case ready:
 		c.Reply.Array(2)
-		c.Reply.BulkString(l.Name())
-		return c.popOne(l, end)
+		c.Reply.BulkString(q.Name())
+		return c.popOne(&q, end)
 	case c.CanBlock():
 		return c.Block(Wait{Type: keyspace.TypeList, Keys: c.args[1:last], Deadline: deadline})
 	}
@@ -160,13 +157,14 @@ func multiPop(c *Call, numkeysAt int) error {
 	if err != nil {
 		return err
 	}
-	switch l, err := c.firstReady(keys); {
+	var q queue.Queue
+	switch ready, err := c.firstReady(&q, keys); {
 	case err != nil:
 		return err
-	case l.Exists():
+	case ready:
 		c.Reply.Array(2)
-		c.Reply.BulkString(l.Name())
-		return c.popMany(l, end, count)
+		c.Reply.BulkString(q.Name())
+		return c.popMany(&q, end, count)
 	case c.cmd.is(blocking) && c.CanBlock():
 		return c.Block(Wait{Type: keyspace.TypeList, Keys: keys, Deadline: deadline})
 	}

@@ -127,10 +127,7 @@ func sortSource(c *Call, o *sortOptions) (items []sortItem, err error) {
 		if err := l.Fetch(0, l.Len()); err != nil {
 			return nil, err
 		}
-		l.Walk(0, list.Left, func(e *list.Entry) bool {
-			add(e.Value)
-			return true
-		})
+		l.WalkRange(0, l.Len(), func(e *list.Entry) { add(e.Value) })
 	case keyspace.TypeZSet:
 		z := k.AsZSet()
 		for e := range z.Range(0, z.Len(), false) {

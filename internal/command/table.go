@@ -14,6 +14,7 @@ func families() map[string][][]command {
 		"connection":   {connectionCommands(), loginCommands(), clientCommands()},
 		"generic":      {keyCommands(), databaseCommands(), expiryCommands(), sortCommands()},
 		"list":         {listCommands(), popCommands(), moveCommands()},
+		"queue":        {policyCommands(), leaseCommands(), queueCommands(), queueInfoCommands()},
 		"server":       {serverCommands(), introspectionCommands(), slowlogCommands()},
 		"pubsub":       {pubsubCommands()},
 		"scripting":    {scriptCommands()},

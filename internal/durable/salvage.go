@@ -217,7 +217,7 @@ func (s *salvage) removeFillers(l keyspace.List) (removed int, err error) {
 	const round = 1 << 16 // few enough that their chunks may be read at once
 	for found := make([]int, round); len(found) == round && l.Len() > 0; removed += len(found) {
 		found = found[:0]
-		err := l.Find(list.Search{Value: s.filler, From: list.Right}, func(i int) bool {
+		err := l.Find(list.Search{Value: s.filler, From: list.Right}, func(i int, _ list.Tag) bool {
 			found = append(found, i)
 			return len(found) < round
 		})

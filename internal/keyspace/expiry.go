@@ -16,7 +16,7 @@ const alarmsPerTurn = 256
 type Keeper interface {
 	// QueueDue is called after the time given to [Record.WakeAt].
 	QueueDue(tx *Tx, r Record) error
-	// LeasesDue is called after the time given to [List.WakeAt], and when a list
+	// LeasesDue is called when a lease may have run out, and when a list
 	// with leases has expired: it is deleted only once they have all ended.
 	LeasesDue(tx *Tx, l List) error
 }

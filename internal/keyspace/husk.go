@@ -1,5 +1,7 @@
 package keyspace
 
+import "quern/internal/lease"
+
 const (
 	huskCount   = 256
 	huskMaxName = 256
@@ -26,12 +28,12 @@ func (tx *Tx) newEntry(a address, name []byte, typ Type) *entry {
 	return &entry{name: string(name), value: tx.ks.types[typ].empty(), typ: typ}
 }
 
-func (l List) vanishIfEmpty() {
-	if l.list.Len() > 0 {
-		return
-	}
+func (l List) leaveHusk() {
 	if l.vanish(); len(l.e.name) <= huskMaxName {
 		l.list.Reset()
+		if v := l.leased(); v != nil {
+			v.book = lease.Book{}
+		}
 		l.shard.husks[l.e.hash%huskCount] = l.e
 	}
 }

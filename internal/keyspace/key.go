@@ -92,6 +92,9 @@ func (k Key) unbind() {
 		k.touch()
 		k.shard.forget(k.e)
 	}
+	if l := k.AsList(); l.Exists() {
+		l.unbinding()
+	}
 	k.clearExpiry()
 	k.table().remove(k.e)
 	k.account(-k.e.size())
@@ -116,8 +119,8 @@ func (k Key) vanish() {
 	if k.e.flags&hasRow != 0 {
 		k.shard.deleted = append(k.shard.deleted, k.e.id)
 	}
-	if k.e.typ == TypeList {
-		k.AsList().vanished()
+	if l := k.AsList(); l.Exists() {
+		l.vanished()
 	}
 	k.e.id, k.e.flags = 0, 0
 }
@@ -128,7 +131,9 @@ func (k Key) Rename(db int, name []byte) Key {
 	tx := k.tx
 	a := tx.address(db, kindKey, name)
 	tx.find(a, name).Delete()
-	k.touch()
+	if k.touch(); db != k.db() {
+		k.AsList().endLeases() // their queues stay behind
+	}
 	k.log(opRename).uint(uint64(db)).bytes(name)
 
 	expiry := k.Expiry()
@@ -137,9 +142,7 @@ func (k Key) Rename(db int, name []byte) Key {
 	moved := tx.bind(a, k.e)
 	moved.touch()
 	moved.putExpiry(expiry)
-	if k.e.typ == TypeList {
-		moved.AsList().movedFrom(k.shard)
-	}
+	moved.AsList().WakeForLeases()
 	moved.Signal()
 	return moved
 }

@@ -2,31 +2,31 @@ package keyspace
 
 import (
 	"quern/internal/list"
-	"quern/internal/part"
 )
 
 const (
 	opPushLeft   = firstTypeOp + iota // value
 	opPushRight                       // value
-	opPushTagged                      // end, deliveries, lease, value
+	opPushTagged                      // end, tag, value
 	opDropLeft                        // count
 	opDropRight                       // count
 	opListRemove                      // index
-	opListSet                         // index, deliveries, lease, value
+	opListSet                         // index, tag, value
 	opListInsert                      // index, side, value
+	opLease                           // the lease, as package lease stores it
+	opLeaseTouch                      // lease id, deadline
+	opLeaseEnd                        // lease id
 )
 
 func listType() valueType {
 	return valueType{
 		empty:   func() value { return new(list.List) },
-		load:    func(head []byte, read part.Reader) (value, error) { return list.Load(head, read) },
+		load:    loadList,
 		replay:  func(k Key, o op, d *decoder) { k.AsList().replay(o, d) },
 		prepare: func(k Key) error { return k.AsList().Fetch(0, k.AsList().Len()) },
 		copy: func(from, to Key) {
-			from.AsList().Walk(0, list.Left, func(e *list.Entry) bool {
-				to.AsList().Push(list.Right, e.Value, list.Tag{})
-				return true
-			})
+			l := from.AsList()
+			l.WalkRange(0, l.Len(), func(e *list.Entry) { to.AsList().Push(list.Right, e.Value, list.Tag{}) })
 		},
 		encoding: func(k Key) string {
 			if k.AsList().list.Compact() {
@@ -60,8 +60,11 @@ func (tx *Tx) EnsureList(name []byte) (List, error) {
 // AsList returns the list that k is, or a missing one.
 func (k Key) AsList() List {
 	if k.e != nil {
-		if l, ok := k.e.value.(*list.List); ok {
-			return List{k, l}
+		switch v := k.e.value.(type) {
+		case *list.List:
+			return List{k, v}
+		case *leasedList:
+			return List{k, v.list}
 		}
 	}
 	return List{}
@@ -107,23 +110,48 @@ func (l List) At(i int) (*list.Entry, error) {
 	return &l.tx.Entry, nil
 }
 
-// Walk visits entries from index i on, moving away from an end, while visit returns true.
-func (l List) Walk(i int, from list.End, visit func(*list.Entry) bool) {
-	if l.list != nil {
-		e := &l.tx.Entry
-		l.list.Walk(i, from, e, func() bool { return visit(e) })
+// WalkEnd visits the n entries at an end, outermost first.
+func (l List) WalkEnd(end list.End, n int, visit func(*list.Entry)) {
+	l.walkSome((l.Len()-1)*int(end), end, n, visit)
+}
+
+// WalkToEnd visits the n entries at an end, outermost last.
+func (l List) WalkToEnd(end list.End, n int, visit func(*list.Entry)) {
+	if end == list.Left {
+		l.walkSome(n-1, list.Right, n, visit)
+	} else {
+		l.walkSome(l.Len()-n, list.Left, n, visit)
 	}
 }
 
-// Find calls found with the index of each equal entry, until it returns false.
+// WalkRange visits the entries [from, to).
+func (l List) WalkRange(from, to int, visit func(*list.Entry)) {
+	l.walkSome(from, list.Left, to-from, visit)
+}
+
+func (l List) walkSome(i int, from list.End, n int, visit func(*list.Entry)) {
+	if n > 0 {
+		e := &l.tx.Entry
+		l.list.Walk(i, from, e, func() bool {
+			visit(e)
+			n--
+			return n > 0
+		})
+	}
+}
+
+// Touch tells the list's watchers of a change that leaves it as it was.
+func (l List) Touch() { l.touch() }
+
+// Find calls found with the index and tag of each equal entry, until it returns false.
 // It fetches those entries, and may ask for a retry.
-func (l List) Find(q list.Search, found func(i int) bool) error {
+func (l List) Find(q list.Search, found func(i int, tag list.Tag) bool) error {
 	if l.list == nil {
 		return nil
 	}
 	q.Source, q.Hurry = l.source(), l.tx.holder.Borrows() && l.tx.Loads != nil && !l.tx.Loads.Final
 	size := l.list.Size()
-	err := l.list.Find(&q, &l.tx.Entry, found)
+	err := l.list.Find(&q, &l.tx.Entry, func(i int) bool { return found(i, l.tx.Entry.Tag) })
 	l.account(l.list.Size() - size)
 	return err
 }
@@ -142,7 +170,8 @@ func (l List) Push(end list.End, value []byte, tag list.Tag) {
 	l.Signal()
 }
 
-// Drop removes n entries from an end. They need not be fetched.
+// Drop removes n entries from an end. They need not be fetched. Like Remove, it
+// leaves their leases to the caller.
 func (l List) Drop(end list.End, n int) {
 	if n == 0 {
 		return
@@ -156,7 +185,7 @@ func (l List) Drop(end list.End, n int) {
 		l.tx.ks.freed.Add(int64(freed))
 		l.readAhead(end)
 	}
-	l.vanishIfEmpty()
+	l.shrunk()
 }
 
 // Remove deletes entry i.
@@ -165,7 +194,7 @@ func (l List) Remove(i int) {
 	l.log(opListRemove).uint(uint64(i))
 	l.list.Remove(i)
 	l.edited(size)
-	l.vanishIfEmpty()
+	l.shrunk()
 }
 
 // Set replaces entry i.
@@ -186,11 +215,11 @@ func (l List) Insert(i int, side list.End, value []byte) {
 }
 
 func (e *effects) entry(value []byte, tag list.Tag) {
-	e.uint(tag.Deliveries).uint(tag.Lease).bytes(value)
+	e.uint(tag.Deliveries).uint(tag.Lease).uint(tag.Origin).bytes(value)
 }
 
 func (d *decoder) entry() ([]byte, list.Tag) {
-	tag := list.Tag{Deliveries: d.uint(), Lease: d.uint()}
+	tag := list.Tag{Deliveries: d.uint(), Lease: d.uint(), Origin: d.uint()}
 	return d.bytes(), tag
 }
 
@@ -229,13 +258,22 @@ func (l List) replay(o op, d *decoder) {
 			l.Insert(i, side, value)
 		}
 	default:
-		d.fail(errInvalid)
+		l.replayLease(o, d)
 	}
 }
 
-// Leases returns how many of the list's entries are leased.
-func (l List) Leases() int { return 0 }
+// shrunk follows a removal.
+func (l List) shrunk() {
+	if l.list.Len() == 0 {
+		l.leaveHusk()
+	} else {
+		l.signalRoom()
+	}
+}
 
-func (l List) vanished() { l.tx.ks.freed.Add(int64(l.list.Stored())) }
-
-func (l List) movedFrom(*Shard) {}
+// signalRoom tells producers that wait on the key. Only a queue with a record has any.
+func (k Key) signalRoom() {
+	if k.shard.tables[k.e.table+uint16(kindQueue)].len > 0 {
+		k.tx.holder.Signal(k.shard.index, WaitSpace(k.db(), TypeNone), k.e.name)
+	}
+}

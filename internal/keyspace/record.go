@@ -70,7 +70,7 @@ func (tx *Tx) newRecord(k kind, name []byte) Record {
 	return Record{tx.bind(a, tx.newEntry(a, name, typeRecord))}
 }
 
-// HasQueues reports whether a held shard has a queue record in the database.
+// HasQueues reports whether any held shard has a queue record in the database.
 func (tx *Tx) HasQueues() bool {
 	for s := range tx.holder.States {
 		if tx.tableOf(s, tx.DB, kindQueue).len > 0 {
@@ -86,7 +86,7 @@ func (tx *Tx) ScanQueues(cursor uint64, count int, key func(Key), queue func(Rec
 	return tx.scan(cursor, count, []kind{kindKey, kindQueue}, func(k Key) {
 		if k.kind() == kindQueue {
 			queue(Record{k})
-		} else if !k.Expired() {
+		} else if !k.Expired() || k.AsList().Leases() > 0 {
 			key(k)
 		}
 	})
@@ -109,8 +109,18 @@ func (r Record) SetView(v View) {
 	rec.view, rec.viewSize = v, v.Size()
 }
 
-// WakeAt has the keeper called at a time in Unix milliseconds.
-func (r Record) WakeAt(at int64) { r.setAlarm(&r.e.expiry, at) }
+// WakeAt has the keeper called after a time in Unix milliseconds.
+func (r Record) WakeAt(at int64) { r.putExpiry(at) }
+
+// SignalRoom tells the producers that wait for room in a queue.
+func (r Record) SignalRoom() {
+	r.tx.holder.Signal(r.shard.index, WaitSpace(r.db(), TypeNone), r.e.name)
+}
+
+// Waiters counts the clients that wait for a name to hold a list, or with TypeNone, to have room.
+func (tx *Tx) Waiters(name []byte, typ Type) int {
+	return tx.holder.Waiters(tx.ks.group.Route(name), WaitSpace(tx.DB, typ), name)
+}
 
 // Get returns a field's value, which is valid until the record changes.
 func (r Record) Get(field []byte) ([]byte, bool) { return r.record().fields.Get(field) }

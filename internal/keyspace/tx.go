@@ -37,6 +37,8 @@ type Tx struct {
 	Published func()
 	// Entry is where handles decode list entries.
 	Entry list.Entry
+	// Scratch is for a copy of an entry that must outlive a change to its list.
+	Scratch []byte
 	// Loads, if set, collects the cold chunks that a command lacks. Otherwise
 	// they are read on the spot, unless the holder must never wait.
 	Loads *Loads

@@ -19,6 +19,7 @@ const (
 type Tag struct {
 	Deliveries uint64
 	Lease      uint64
+	Origin     uint64 // of a dead letter
 }
 
 // Entry is an element that has been read. Value aliases the list or the Entry
@@ -35,7 +36,7 @@ type Entry struct {
 const (
 	kindBytes  = iota
 	kindInt    // a canonical decimal integer, as a signed varint
-	kindTagged // two unsigned varints, deliveries and lease, and then the bytes
+	kindTagged // the fields of a Tag as unsigned varints, and then the bytes
 	kindTick   // not an entry: the push time on its right, XOR that on its left
 )
 
@@ -43,7 +44,7 @@ const (
 type record struct {
 	kind   uint8
 	prefix uint8 // how much of small is used
-	small  [2 * binary.MaxVarintLen64]byte
+	small  [3 * binary.MaxVarintLen64]byte
 	bytes  []byte
 }
 
@@ -51,6 +52,7 @@ func (r *record) setEntry(value []byte, tag Tag) {
 	if tag != (Tag{}) {
 		n := binary.PutUvarint(r.small[:], tag.Deliveries)
 		n += binary.PutUvarint(r.small[n:], tag.Lease)
+		n += binary.PutUvarint(r.small[n:], tag.Origin)
 		r.kind, r.prefix, r.bytes = kindTagged, uint8(n), value
 	} else if n, ok := canonicalInt(value); ok {
 		r.kind, r.prefix = kindInt, uint8(binary.PutVarint(r.small[:], n))
@@ -137,13 +139,8 @@ func (e *Entry) decode(kind uint8, payload []byte) {
 
 // splitTag returns a nil value if the payload is malformed.
 func splitTag(payload []byte) (tag Tag, value []byte) {
-	var a, b int
-	if tag.Deliveries, a = binary.Uvarint(payload); a > 0 {
-		if tag.Lease, b = binary.Uvarint(payload[a:]); b > 0 {
-			return tag, payload[a+b:]
-		}
-	}
-	return Tag{}, nil
+	value, _ = readNumbers(payload, &tag.Deliveries, &tag.Lease, &tag.Origin)
+	return tag, value
 }
 
 func tickChange(payload []byte) uint32 {

@@ -18,6 +18,8 @@ import (
 const (
 	formPacked = iota
 	formPaged
+	// Forms is the first number that no head of a list starts with.
+	Forms
 )
 
 var errStored = errors.New("stored list is damaged")

@@ -71,11 +71,13 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 		s.serve(opts)
 		err = s.recover()
 	}
+	if err == nil {
+		err = s.engine.Start()
+	}
 	if err != nil {
 		s.requestShutdown(false, nil)
 		return nil, errors.Join(err, s.close())
 	}
-	s.engine.Start()
 	s.log.Info("ready")
 	return s, nil
 }

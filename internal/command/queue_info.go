@@ -1,0 +1,123 @@
+package command
+
+import (
+	"cmp"
+	"slices"
+
+	"quern/internal/queue"
+)
+
+func queueInfoCommands() []command {
+	return []command{
+		{name: "qinfo", arity: 2, flags: readonly | reaches, keys: oneKey, run: qinfo, syntax: "key", summary: "Give a queue's counts, age and totals."},
+		{
+			name: "qlist", arity: -2, flags: readonly | everyShard, run: qlist,
+			syntax: "cursor [MATCH pattern] [COUNT count]", summary: "List the queues, a few at a time.",
+		},
+		{
+			name: "qpeek", arity: -3, flags: readonly | everyShard | slow, keys: oneKey, run: qpeek,
+			syntax: "key INFLIGHT|DELAYED [COUNT count]", summary: "Show a queue's leased or delayed jobs.",
+		},
+	}
+}
+
+func qinfo(c *Call) error {
+	var q queue.Queue
+	if err := c.Queue(&q, c.Arg(1)); err != nil {
+		return err
+	}
+	info, err := q.Info()
+	if err != nil {
+		return err
+	}
+	c.Reply.Map(15)
+	c.intField("ready", info.Ready)
+	c.intField("inflight", info.InFlight)
+	c.intField("delayed", info.Delayed)
+	c.intField("dead", info.Dead)
+	c.intField("waiters", info.Waiters)
+	c.Reply.BulkString("paused")
+	c.Reply.Bit(info.Paused)
+	c.intField("oldest_age", info.OldestAge)
+	c.intField("pushed", int(info.Pushed))
+	c.intField("taken", int(info.Taken))
+	c.intField("acked", int(info.Acked))
+	c.intField("redelivered", int(info.Redelivered))
+	c.intField("memory_bytes", info.Memory)
+	c.intField("disk_bytes", info.Disk)
+	c.textField("deadletter", string(q.DeadLetter()))
+	if c.Reply.BulkString("policy"); info.Policy == nil {
+		c.Reply.Null()
+	} else {
+		c.Reply.BulkString(info.Policy.Pattern)
+	}
+	return nil
+}
+
+func qlist(c *Call) error {
+	cursor, err := c.Cursor(1)
+	if err != nil {
+		return err
+	}
+	var at [2]int
+	o := scanOptions{count: 10}
+	if err = c.options(2, []option{{"match", 1}, {"count", 1}}, at[:]); err == nil && at[1] != 0 {
+		o.count, err = c.positive(at[1], "COUNT")
+	}
+	if err = cmp.Or(err, c.offLoop(o.count)); err != nil {
+		return err
+	}
+	if at[0] != 0 {
+		o.pattern = append([]byte{}, c.Arg(at[0])...)
+	}
+	names, cursor := c.engine.queues.Scan(c.Tx, cursor, o.count)
+	c.replyScan(cursor, slices.DeleteFunc(names, func(name string) bool { return !o.matches([]byte(name)) }))
+	return nil
+}
+
+const maxPeek = 10000
+
+func qpeek(c *Call) error {
+	count, err := c.countOption(3, 10)
+	if err != nil {
+		return err
+	}
+	if count > maxPeek {
+		return errorf("ERR invalid COUNT: want at most %d", maxPeek)
+	}
+	var q queue.Queue
+	switch err := c.Queue(&q, c.Arg(1)); {
+	case err != nil:
+		return err
+	case is(c.Arg(2), "inflight"):
+		return peekInFlight(c, &q, count)
+	case !is(c.Arg(2), "delayed"):
+		return errorf("ERR invalid state '%s': want INFLIGHT or DELAYED", clip(c.Arg(2), 32))
+	}
+	jobs := q.Delayed(count)
+	c.Reply.Array(len(jobs))
+	for _, d := range jobs {
+		c.Reply.Map(2)
+		c.textField("element", string(d.Job))
+		c.intField("due", int(d.Due))
+	}
+	return nil
+}
+
+func peekInFlight(c *Call, q *queue.Queue, count int) error {
+	jobs, err := q.InFlight(count)
+	if err != nil {
+		return err
+	}
+	c.Reply.Array(len(jobs))
+	for _, j := range jobs {
+		c.Reply.Map(5)
+		c.textField("element", string(j.Job))
+		c.textField("processing", j.Processing)
+		c.intField("deliveries", int(j.Deliveries))
+		c.Reply.BulkString("receipt")
+		c.replyReceipt(&j.Lease)
+		c.intField("deadline", int(j.Deadline))
+	}
+	return nil
+}

@@ -1,0 +1,243 @@
+package lease
+
+import (
+	"cmp"
+	"container/heap"
+	"encoding/binary"
+	"errors"
+	"slices"
+	"sync"
+
+	"quern/internal/part"
+)
+
+const (
+	// Leases whose ids agree but for these low bits share a page, and a stored part.
+	pageBits = 8
+
+	leaseBytes, pageBytes = 56, 96
+)
+
+// Book is a set of leases. The zero value is empty, and a nil one can be read.
+type Book struct {
+	pages   []*page // by number
+	due     deadlines
+	last    Lease // the id and terms of the latest
+	dropped []uint64
+}
+
+type page struct {
+	number        uint64
+	leases        []*Lease // by id
+	stored, clean bool
+}
+
+var spareLeases = sync.Pool{New: func() any { return new(Lease) }}
+
+// Len returns the number of leases.
+func (b *Book) Len() int {
+	if b == nil {
+		return 0
+	}
+	return len(b.due)
+}
+
+// Size returns about how many bytes of memory the book uses.
+func (b *Book) Size() int { return len(b.due)*leaseBytes + len(b.pages)*pageBytes }
+
+// Last returns the largest id that the book has held.
+func (b *Book) Last() uint64 {
+	if b == nil {
+		return 0
+	}
+	return b.last.ID
+}
+
+// LastTerms returns the terms of that lease, or nil.
+func (b *Book) LastTerms() *Terms {
+	if b == nil {
+		return nil
+	}
+	return b.last.Terms
+}
+
+// First returns the lease that runs out first, or nil. Of those that run out
+// together it is the latest, so that jobs return in the order that they had.
+func (b *Book) First() *Lease {
+	if b.Len() == 0 {
+		return nil
+	}
+	return b.due[0]
+}
+
+// All yields the leases, oldest first. The book must not change meanwhile.
+func (b *Book) All(yield func(*Lease) bool) {
+	if b == nil {
+		return
+	}
+	for _, p := range b.pages {
+		for _, l := range p.leases {
+			if !yield(l) {
+				return
+			}
+		}
+	}
+}
+
+// search returns where an id is, or would go.
+func (b *Book) search(id uint64) (pageAt, leaseAt int, hasPage, found bool) {
+	pageAt, hasPage = slices.BinarySearchFunc(b.pages, id>>pageBits, func(p *page, n uint64) int { return cmp.Compare(p.number, n) })
+	if hasPage {
+		leaseAt, found = slices.BinarySearchFunc(b.pages[pageAt].leases, id, func(l *Lease, id uint64) int { return cmp.Compare(l.ID, id) })
+	}
+	return pageAt, leaseAt, hasPage, found
+}
+
+// Find returns the lease with an id, or nil. It is valid until it ends.
+func (b *Book) Find(id uint64) *Lease {
+	if b.Len() > 0 {
+		if p, i, _, found := b.search(id); found {
+			return b.pages[p].leases[i]
+		}
+	}
+	return nil
+}
+
+// Add adds a lease with a new id.
+func (b *Book) Add(lease Lease) {
+	l, _ := spareLeases.Get().(*Lease)
+	if *l = lease; l.ID > b.last.ID {
+		b.last = lease
+	}
+	at, i, hasPage, _ := b.search(l.ID)
+	if !hasPage {
+		b.pages = slices.Insert(b.pages, at, &page{number: l.ID >> pageBits})
+	}
+	p := b.pages[at]
+	p.leases, p.clean = slices.Insert(p.leases, i, l), false
+	heap.Push(&b.due, l)
+	l.count(1)
+}
+
+// Touch moves the deadline of a lease in the book.
+func (b *Book) Touch(id uint64, deadline int64) {
+	at, i, _, _ := b.search(id)
+	l := b.pages[at].leases[i]
+	l.Deadline, b.pages[at].clean = deadline, false
+	heap.Fix(&b.due, l.place)
+}
+
+// End removes a lease that is in the book, and returns its terms.
+func (b *Book) End(id uint64) *Terms {
+	at, i, _, _ := b.search(id)
+	p := b.pages[at]
+	l := p.leases[i]
+	if p.leases, p.clean = cut(p.leases, i), false; len(p.leases) == 0 {
+		b.pages = cut(b.pages, at)
+		b.drop(p)
+	}
+	heap.Remove(&b.due, l.place)
+	terms := l.Terms
+	terms.count(-1)
+	*l = Lease{}
+	spareLeases.Put(l)
+	return terms
+}
+
+// cut deletes an element. The first, which is the usual one, costs no copying.
+func cut[T any](s []*T, i int) []*T {
+	if i == 0 {
+		s[0] = nil
+		return s[1:]
+	}
+	return slices.Delete(s, i, i+1)
+}
+
+func (b *Book) drop(p *page) {
+	if p.stored {
+		b.dropped = append(b.dropped, p.number)
+	}
+}
+
+// AcknowledgeAll ends every lease.
+func (b *Book) AcknowledgeAll() {
+	for _, l := range b.due {
+		l.count(-1)
+		l.Acknowledge()
+	}
+	for _, p := range b.pages {
+		b.drop(p)
+	}
+	b.pages, b.due = nil, nil
+}
+
+// Flush hands over the pages that have changed. The head is the number of each
+// page, and a page is its leases.
+func (b *Book) Flush(c *part.Changes) {
+	c.Drop, b.dropped = b.dropped, nil
+	for _, p := range b.pages {
+		if c.Head = binary.AppendUvarint(c.Head, p.number); p.clean {
+			continue
+		}
+		data := make([]byte, 0, 48*len(p.leases))
+		for _, l := range p.leases {
+			data = l.Append(data)
+		}
+		c.Put = append(c.Put, part.Part{ID: p.number, Data: data})
+		p.stored, p.clean = true, true
+	}
+}
+
+var errStored = errors.New("stored leases are damaged")
+
+// Load fills an empty book with what Flush handed over.
+func (b *Book) Load(head []byte, read part.Reader) error {
+	for len(head) > 0 {
+		number, width := binary.Uvarint(head)
+		if width <= 0 {
+			return errStored
+		}
+		head = head[width:]
+		data, err := read(number)
+		if err != nil {
+			return err
+		}
+		for len(data) > 0 {
+			l, rest, ok := Parse(data, b.last.Terms)
+			if data = rest; !ok || l.ID>>pageBits != number || l.ID <= b.last.ID {
+				return errStored
+			}
+			b.Add(l)
+		}
+	}
+	for _, p := range b.pages {
+		p.stored, p.clean = true, true
+	}
+	return nil
+}
+
+// deadlines is a heap of leases.
+type deadlines []*Lease
+
+func (d deadlines) Len() int { return len(d) }
+
+func (d deadlines) Less(i, j int) bool {
+	return d[i].Deadline < d[j].Deadline || d[i].Deadline == d[j].Deadline && d[i].ID > d[j].ID
+}
+
+func (d deadlines) Swap(i, j int) {
+	d[i], d[j] = d[j], d[i]
+	d[i].place, d[j].place = i, j
+}
+
+func (d *deadlines) Push(x any) {
+	l, _ := x.(*Lease)
+	l.place, *d = len(*d), append(*d, l)
+}
+
+func (d *deadlines) Pop() any {
+	last := len(*d) - 1
+	l := (*d)[last]
+	(*d)[last], *d = nil, (*d)[:last]
+	return l
+}

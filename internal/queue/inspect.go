@@ -1,0 +1,165 @@
+package queue
+
+import (
+	"bytes"
+	"cmp"
+	"math"
+	"slices"
+
+	"quern/internal/keyspace"
+	"quern/internal/lease"
+)
+
+// Info describes a queue.
+type Info struct {
+	Ready, InFlight, Delayed, Dead, Waiters int
+	Paused                                  bool
+	OldestAge                               int // seconds
+	Pushed, Taken, Acked, Redelivered       uint64
+	Memory, Disk                            int // bytes
+	Policy                                  *Policy
+}
+
+// Info may ask for the shard of the dead-letter list.
+func (q *Queue) Info() (Info, error) {
+	dead := q.DeadLetter()
+	if err := q.tx.Reach(dead); err != nil {
+		return Info{}, err
+	}
+	info := Info{
+		Ready: q.Len(), Dead: q.tx.Lookup(dead).AsList().Len(), Waiters: q.tx.Waiters(q.name, keyspace.TypeList),
+		Memory: q.Memory() + q.tx.Queue(q.name).Memory(), Disk: q.Stored(), Policy: q.policy,
+	}
+	if q.Exists() {
+		info.OldestAge = int(max(0, q.tx.Now/1000-q.Oldest()))
+	}
+	if s := q.state; s != nil {
+		info.InFlight, info.Delayed, info.Paused = int(s.totals.InFlight.Load()), len(s.delayed), s.paused
+		info.Pushed, info.Taken, info.Redelivered = s.pushed, s.taken, s.redelivered
+		info.Acked = uint64(s.totals.Acked.Load())
+	} else {
+		info.Pushed, info.Taken = bareTotals(q.tx, q.name)
+	}
+	return info, nil
+}
+
+// Delayed returns the first n delayed jobs. They are valid until the queue changes.
+func (q *Queue) Delayed(n int) []Delayed {
+	if q.state == nil {
+		return nil
+	}
+	// The earliest n of a heap are within reach of those already taken.
+	all, r := q.state.delayed, q.tx.Queue(q.name)
+	var jobs []Delayed
+	for frontier := make([]int, min(1, len(all))); len(frontier) > 0 && len(jobs) < n; {
+		i := frontier[0]
+		value, _ := r.Get([]byte(all[i].field))
+		jobs, frontier = append(jobs, Delayed{}), frontier[1:]
+		decodeDelayed(value, &jobs[len(jobs)-1])
+		for child := 2*i + 1; child <= 2*i+2 && child < len(all); child++ {
+			at, _ := slices.BinarySearchFunc(frontier, all[child], func(j int, e event) int {
+				return cmp.Or(cmp.Compare(all[j].at, e.at), cmp.Compare(all[j].field, e.field))
+			})
+			frontier = slices.Insert(frontier, at, child)
+		}
+	}
+	return jobs
+}
+
+// InFlight is a job under a lease.
+type InFlight struct {
+	lease.Lease
+	Job        []byte
+	Processing string
+	Deliveries uint64
+}
+
+// InFlight returns up to n of the queue's leased jobs. It needs every shard.
+func (q *Queue) InFlight(n int) (jobs []InFlight, err error) {
+	if q.state == nil || q.state.totals.InFlight.Load() == 0 {
+		return nil, nil
+	}
+	for l := range q.tx.LeasedLists {
+		for ls := range l.Book().All {
+			if len(jobs) == n {
+				break
+			}
+			if ls.Totals == &q.state.totals {
+				_, e, findErr := l.FindLease(ls.ID)
+				err = firstError(err, findErr)
+				jobs = append(jobs, InFlight{*ls, bytes.Clone(e.Value), l.Name(), e.Tag.Deliveries})
+			}
+		}
+	}
+	slices.SortFunc(jobs, func(a, b InFlight) int { return cmp.Or(cmp.Compare(a.Deadline, b.Deadline), cmp.Compare(a.ID, b.ID)) })
+	return jobs, err
+}
+
+// Scan names the lists, and the queues that have no list now but are paused or
+// have jobs in flight, delayed or dead. It needs every shard.
+func (qs *Queues) Scan(tx *keyspace.Tx, cursor uint64, count int) (names []string, next uint64) {
+	var records []string
+	next = tx.ScanQueues(cursor, count,
+		func(k keyspace.Key) {
+			if k.Type() == keyspace.TypeList {
+				names = append(names, k.Name())
+			}
+		},
+		func(r keyspace.Record) { records = append(records, r.Name()) })
+	for _, name := range records {
+		var q Queue
+		if q.Open(qs, tx, []byte(name)) == nil && !q.Exists() && (q.state.pending() || tx.Lookup(q.DeadLetter()).AsList().Exists()) {
+			names = append(names, name)
+		}
+	}
+	return names, next
+}
+
+// Rebuild derives what is kept only in memory from a recovered keyspace. It needs every shard.
+func (qs *Queues) Rebuild(tx *keyspace.Tx) (err error) {
+	tx.Tick()
+	for tx.DB = range qs.policies {
+		byPattern := map[string]*Policy{}
+		tx.Policies(func(r keyspace.Record) {
+			p, decodeErr := decodePolicy(r)
+			byPattern[r.Name()], err = p, cmp.Or(err, decodeErr)
+		})
+		if err != nil {
+			return err
+		}
+		qs.policies[tx.DB] = newPolicies(byPattern)
+
+		var records []keyspace.Record
+		var leased []keyspace.List
+		tx.ScanQueues(0, math.MaxInt,
+			func(k keyspace.Key) {
+				if l := k.AsList(); l.Leases() > 0 {
+					leased = append(leased, l)
+				}
+			},
+			func(r keyspace.Record) { records = append(records, r) })
+		for _, r := range records {
+			if err := qs.attach(tx, r).load(r); err != nil {
+				return err
+			}
+		}
+		for _, l := range leased {
+			qs.adopt(tx, l)
+		}
+	}
+	tx.DB = 0
+	return nil
+}
+
+// adopt counts a recovered list's leases in their queues' totals.
+func (qs *Queues) adopt(tx *keyspace.Tx, l keyspace.List) {
+	for ls := range l.Book().All {
+		if ls.Totals == nil {
+			var source Queue
+			_ = source.Open(qs, tx, []byte(ls.Source)) // its totals outlast a change of type
+			ls.Totals = &source.track().totals
+		}
+		ls.Totals.InFlight.Add(1)
+	}
+	l.WakeForLeases()
+}
