@@ -27,6 +27,9 @@ func (*Server) Resident() (int, error) { return 0, needsLinux("reading resident 
 // PeakResident needs Linux.
 func (*Server) PeakResident() (int, error) { return 0, needsLinux("reading peak memory") }
 
+// Mapped needs Linux.
+func (*Server) Mapped() (int, error) { return 0, needsLinux("reading mapped memory") }
+
 // Uncache needs Linux.
 func (*Server) Uncache() error { return needsLinux("dropping files from the page cache") }
 

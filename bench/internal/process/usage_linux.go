@@ -40,6 +40,10 @@ func (s *Server) Resident() (int, error) { return s.statusBytes("VmRSS") }
 // PeakResident returns the most that Resident has been since Launch.
 func (s *Server) PeakResident() (int, error) { return s.statusBytes("VmHWM") }
 
+// Mapped returns the bytes of writable memory that the server has reserved,
+// touched or not.
+func (s *Server) Mapped() (int, error) { return s.statusBytes("VmData") }
+
 func (s *Server) statusBytes(name string) (int, error) {
 	status, err := s.procFile("status")
 	if err != nil {

@@ -26,7 +26,7 @@ func clients(s Settings) []Row {
 		{
 			name: "stalled", About: "100 clients that announce 400 MB and stall",
 			sides: []side{quern(workload.StalledClients(s.scaled(100), 400*mib), noLog())},
-			goals: []report.Goal{atMost(64, workload.Added, absolute), atMost(64, workload.AddedInUse, absolute)},
+			goals: []report.Goal{atMost(64, workload.Added, absolute), atMost(64, workload.AddedMapped, absolute)},
 		},
 		{
 			name: "metrics", About: "push and pop at depth 16 while metrics are scraped, against no HTTP",

@@ -49,11 +49,10 @@ func (t *Trial) restingCPU() float64 {
 
 // StalledClients has each client announce a value of size bytes, send its first
 // kilobyte, and stop. Memory that is reserved but untouched is not resident, so
-// the server's own count is reported too.
+// what is mapped is reported too.
 func StalledClients(clients, size int) Workload {
 	return func(t *Trial) {
-		inUse := func() float64 { return t.control.Info("memory").Number("used_memory") }
-		usedBefore, before := inUse(), t.resident()
+		mappedBefore, before := t.mapped(), t.resident()
 		request := fmt.Appendf(wire.Prefix(1, "LPUSH", t.key("queue")), "$%d\r\n%1024s", size, "")
 		for _, c := range load.Connect(t.Session, clients).Conns {
 			c.Send(request)
@@ -63,6 +62,6 @@ func StalledClients(clients, size int) Workload {
 			t.Failf("%d clients are connected: the server dropped some of the %d that stalled", connected, clients)
 		}
 		t.record("", Added, (t.resident()-before)/mib)
-		t.record("", AddedInUse, (inUse()-usedBefore)/mib)
+		t.record("", AddedMapped, (t.mapped()-mappedBefore)/mib)
 	}
 }

@@ -77,6 +77,12 @@ func (t *Trial) peakResident() float64 {
 	return float64(bytes)
 }
 
+func (t *Trial) mapped() float64 {
+	bytes, err := t.target.Process.Mapped()
+	t.Check(err)
+	return float64(bytes)
+}
+
 func (t *Trial) recordMeter(phase string, m *meter) {
 	t.record(phase, Rate, float64(m.ops)/m.wall.Seconds())
 	t.record(phase, RatePerCPU, float64(m.ops)/m.cpu.Seconds())
