@@ -4,7 +4,7 @@ GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT ?= bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 NODE_APPS := internal/interop/testdata/node
 
-.PHONY: help run build test race lint interop peers soak bench dist clean
+.PHONY: help run build test race lint interop peers soak bench docs dist clean
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -37,6 +37,9 @@ soak: ## Run the long variants of the tests, with hundreds of kills
 
 bench: ## Measure Quern beside redis-server; pass flags in ARGS
 	go run ./bench $(ARGS)
+
+docs: ## Rewrite the reference pages from the tables of commands and options
+	go test ./internal/command -run ReferencePages -update
 
 dist: ## Write archives, Debian packages and checksums to dist/; set VERSION to name them
 	.packaging/dist

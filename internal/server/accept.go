@@ -34,16 +34,10 @@ func (s *Server) accept(ln listener) {
 		case errors.Is(err, net.ErrClosed):
 			return
 		case err == nil:
+			err = s.welcome(conn, ln.transport)
 			if spare == nil {
-				spare, err = os.Open(os.DevNull)
+				spare, _ = os.Open(os.DevNull)
 			}
-			if !outOfDescriptors(err) {
-				err = s.welcome(conn, ln.transport)
-				break
-			}
-			s.engine.Count(command.LimitDescriptors)
-			s.turnAway(conn, ln.transport, errDescriptors)
-			spare, _ = os.Open(os.DevNull)
 		case outOfDescriptors(err) && spare != nil:
 			_, spare = spare.Close(), nil
 		default:
@@ -56,12 +50,30 @@ func (s *Server) accept(ln listener) {
 	}
 }
 
+// checkDescriptor tries for one more descriptor. A loop takes a connection by
+// duplicating it, and if that failed the client would be dropped without a word.
+func checkDescriptor() error {
+	fd, err := syscall.Dup(syscall.Stdin)
+	if err == nil {
+		_ = syscall.Close(fd)
+	}
+	if outOfDescriptors(err) {
+		return err
+	}
+	return nil
+}
+
 func outOfDescriptors(err error) bool {
 	return errors.Is(err, syscall.EMFILE) || errors.Is(err, syscall.ENFILE)
 }
 
 // welcome hands a connection to a loop, or refuses it. It never waits for the peer.
 func (s *Server) welcome(conn net.Conn, t transport) error {
+	if err := checkDescriptor(); err != nil {
+		s.engine.Count(command.LimitDescriptors)
+		s.turnAway(conn, t, errDescriptors)
+		return err
+	}
 	peer := peerOf(conn)
 	if err := s.engine.Reserve(peer); err != nil {
 		s.turnAway(conn, t, err)
