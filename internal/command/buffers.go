@@ -21,7 +21,7 @@ const (
 type buffers struct {
 	input, output atomic.Int64 // in the connection
 	pushed        atomic.Int64 // on its way to the connection
-	queued        atomic.Int64 // in a transaction
+	queued        atomic.Int64 // in a transaction or a blocked command
 	overSoft      atomic.Int64 // when its output passed the soft limit, or zero
 }
 

@@ -73,7 +73,7 @@ func (c *Call) sign(away bool) {
 	if s.card.active.Load() != c.Now {
 		s.card.active.Store(c.Now)
 	}
-	s.account(&s.buffers.queued, queued)
+	s.account(&s.buffers.queued, queued+len(s.wait.store))
 }
 
 // clients returns the open sessions, oldest first.

@@ -57,7 +57,7 @@ type Server struct {
 // can connect before that, and are told that it is loading. Cancelling ctx, then
 // or later, asks for a shutdown, which Close carries out.
 func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error) {
-	s := &Server{logOutput: logOutput{path: cfg.LogFile, fallback: io.Discard}}
+	s := &Server{logOutput: logOutput{path: cfg.LogFile, fallback: io.Discard}, tls: tlsState{linger: lingerTime}}
 	if opts.Stderr != nil {
 		s.logOutput.fallback = opts.Stderr
 	}

@@ -3,7 +3,6 @@ package server
 import (
 	"context"
 	"crypto/tls"
-	"io"
 	"net"
 	"sync"
 	"sync/atomic"
@@ -11,19 +10,21 @@ import (
 
 	"quern/internal/command"
 	"quern/internal/config"
+	"quern/netloop"
 )
 
 const (
 	handshakeTime = 10 * time.Second
+	// lingerTime is how long the peer of an ended session has to read more of its last replies.
+	lingerTime = 10 * time.Second
 	// maxRefusals bounds the handshakes made only to tell a client why it is refused.
 	maxRefusals = 8
-	// bridgeBuffer holds one TLS record.
-	bridgeBuffer = 16 << 10
 )
 
 // tlsState is the current certificates and the connections that use them.
 type tlsState struct {
 	config   atomic.Pointer[tls.Config]
+	linger   time.Duration
 	refusals atomic.Int32
 	running  sync.WaitGroup
 
@@ -87,7 +88,6 @@ func (t *tlsState) finish(ctx context.Context) {
 // that the loops need not know of TLS.
 func (s *Server) serveTLS(conn net.Conn, peer command.Peer) {
 	outer := tls.Server(conn, s.tls.config.Load())
-	defer func() { _ = outer.Close() }()
 	ctx, cancel := context.WithTimeout(s.stopping, handshakeTime)
 	err := outer.HandshakeContext(ctx)
 	if cancel(); err != nil {
@@ -96,7 +96,11 @@ func (s *Server) serveTLS(conn net.Conn, peer command.Peer) {
 		s.log.Debug("TLS handshake failed", "addr", peer.Addr, "error", err)
 		return
 	}
-	inner, err := s.loops.Pipe(s.opener(peer))
+	b := &bridge{outer: outer, linger: s.tls.linger}
+	inner, err := s.loops.Pipe(func(c *netloop.Conn) netloop.Session {
+		b.Session = s.engine.Open(c, peer)
+		return b
+	})
 	if err != nil {
 		s.engine.Unreserve(peer)
 		if outOfDescriptors(err) {
@@ -105,33 +109,6 @@ func (s *Server) serveTLS(conn net.Conn, peer command.Peer) {
 		}
 		return
 	}
-	bridge(outer, inner.(*net.UnixConn))
-}
-
-// bridge copies both ways until the session ends or the peer is gone.
-func bridge(outer *tls.Conn, inner *net.UnixConn) {
-	defer func() { _ = inner.Close() }()
-	go func() {
-		// Whether the peer has left or only finished sending, the session sees
-		// the end of its input, and still sends the replies that it owes.
-		pump(inner, outer)
-		_ = inner.CloseWrite()
-	}()
-	pump(outer, inner)
-}
-
-// pump copies until either side fails or ends. io.Copy would take larger buffers.
-func pump(to io.Writer, from io.Reader) {
-	buf := make([]byte, bridgeBuffer)
-	for {
-		n, err := from.Read(buf)
-		if n > 0 {
-			if _, err := to.Write(buf[:n]); err != nil {
-				return
-			}
-		}
-		if err != nil {
-			return
-		}
-	}
+	b.carry(inner.(*net.UnixConn))
+	_ = outer.CloseWrite()
 }

@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"crypto/x509/pkix"
 	"encoding/pem"
+	"errors"
 	"net"
 	"os"
 	"path/filepath"
@@ -136,4 +137,26 @@ func TestBadTLSFilesStopTheStartAndAreNamed(t *testing.T) {
 			t.Errorf("%s %s: %v", flag, file, err)
 		}
 	}
+}
+
+func TestATLSClientThatIsClosedAndNeverReadsIsLetGo(t *testing.T) {
+	t.Parallel()
+	known := newCredentials(t)
+	f := start(t, known.flags("--tls-port", "auto")...)
+	f.tls.mu.Lock()
+	f.tls.linger = time.Millisecond
+	f.tls.mu.Unlock()
+	c, _, err := dialTLS(t, f.tlsAddr(), known.config())
+	check(t, err)
+	check(t, c.Send("ECHO", strings.Repeat("x", 16<<20)))
+	c.Readable(client.Patience)
+	f.connect().Want("+OK", "CLIENT", "KILL", c.LocalAddr())
+	check(t, client.Eventually(func() error {
+		f.tls.mu.Lock()
+		defer f.tls.mu.Unlock()
+		if len(f.tls.conns) > 0 {
+			return errors.New("the connection is still open")
+		}
+		return nil
+	}))
 }
