@@ -11,6 +11,12 @@ import (
 	"syscall"
 )
 
+// Together is how many connections the first loop takes before the least busy one
+// is chosen. One loop runs requests in the order that they arrive, whichever
+// connection they come on. Nothing promises that, but scripts and test suites
+// written against Redis lean on it, and they use few connections.
+const Together = 8
+
 var errStopped = errors.New("netloop: server stopped")
 
 // Server is a set of event loops. It does not listen: its owner accepts
@@ -39,7 +45,7 @@ func Start(loops int, gate Gate, log *slog.Logger) (*Server, error) {
 	return s, nil
 }
 
-// Adopt takes over a TCP or Unix connection, and closes nc. The least busy loop
+// Adopt takes over a TCP or Unix connection, and closes nc. The connection's loop
 // calls open to make the session; if Adopt fails, open has not been called.
 func (s *Server) Adopt(nc net.Conn, open func(*Conn) Session) error {
 	s.mu.RLock()
@@ -47,12 +53,7 @@ func (s *Server) Adopt(nc net.Conn, open func(*Conn) Session) error {
 	if s.stopped {
 		return errors.Join(errStopped, nc.Close())
 	}
-	l := s.loops[0]
-	for _, other := range s.loops[1:] {
-		if other.load.Load() < l.load.Load() {
-			l = other
-		}
-	}
+	l := s.place()
 	c := &Conn{loop: l, open: open}
 	if _, err := l.engine.EnrollContext(nc, c); err != nil {
 		return fmt.Errorf("adopt connection: %w", err)
@@ -61,6 +62,20 @@ func (s *Server) Adopt(nc net.Conn, open func(*Conn) Session) error {
 		return errors.New("adopt connection: the poller refused it")
 	}
 	return nil
+}
+
+// place chooses the loop for a new connection.
+func (s *Server) place() *loop {
+	l := s.loops[0]
+	if l.load.Load() < Together {
+		return l
+	}
+	for _, other := range s.loops[1:] {
+		if other.load.Load() < l.load.Load() {
+			l = other
+		}
+	}
+	return l
 }
 
 // Pipe returns a connection to a new session, for a client within the process.

@@ -13,7 +13,7 @@ func sortCommands() []command {
 	const syntax = "key [BY pattern] [LIMIT offset count] [GET pattern ...] [ASC|DESC] [ALPHA]"
 	return []command{
 		{
-			name: "sort", arity: -2, flags: write | grows | reaches, keys: oneKey, run: sortKey,
+			name: "sort", arity: -2, flags: write | grows | reaches, keys: keySpec{first: 1, last: 1, step: 1, find: sortKeys}, run: sortKey,
 			syntax: syntax + " [STORE destination]", summary: "Sort the elements of a list, set or sorted set, and return or store them.",
 		},
 		{
@@ -21,6 +21,21 @@ func sortCommands() []command {
 			syntax: syntax, summary: "Sort the elements of a list, set or sorted set, and return them.",
 		},
 	}
+}
+
+// sortKeys finds the source, and the destination of the last STORE.
+func sortKeys(args [][]byte) []int {
+	keys := []int{1}
+	for i := 2; i < len(args)-1; i++ {
+		switch arg := args[i]; {
+		case is(arg, "store"):
+			i++
+			keys = append(keys[:1], i)
+		case is(arg, "by"), is(arg, "get"):
+			i++
+		}
+	}
+	return keys
 }
 
 type sortOptions struct {
