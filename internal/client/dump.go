@@ -7,7 +7,8 @@ import (
 	"strings"
 )
 
-const databases = 16
+// Databases is how many a server has by default.
+const Databases = 16
 
 // Entry is what a key holds.
 type Entry struct {
@@ -20,7 +21,7 @@ type Entry struct {
 func (s *Session) Dump() map[string]Entry {
 	s.tb.Helper()
 	dump := map[string]Entry{}
-	for db := databases - 1; db >= 0; db-- {
+	for db := Databases - 1; db >= 0; db-- {
 		keys := s.Batch([]string{"SELECT", strconv.Itoa(db)}, []string{"KEYS", "*"})[1].Strings()
 		var probes, reads [][]string
 		for _, key := range keys {

@@ -10,6 +10,7 @@ import (
 	"quern/internal/daemon"
 	"quern/internal/inprocess"
 	"quern/internal/transcript"
+	"quern/netloop"
 )
 
 const shards = 8
@@ -27,16 +28,23 @@ func spread(n int) []string {
 // detector can see into and which can be asked what their clients left behind.
 func onEachServer(t *testing.T, test func(t *testing.T, addr string)) {
 	flags := []string{"--shards", fmt.Sprint(shards), "--loops", "3"}
+	run := func(t *testing.T, addr string) {
+		// Once the first loop has its share, the test's connections are spread over the others.
+		for range netloop.Together {
+			client.Open(t, addr).Call("PING")
+		}
+		test(t, addr)
+	}
 	t.Run("binary", func(t *testing.T) {
 		server := daemon.Quern(t, flags...)
-		test(t, server.Addr)
+		run(t, server.Addr)
 		must(t, server.Open().AwaitInfo("clients", "blocked_clients", 0))
 	})
 	for name, borrowing := range map[string]string{"borrowed": "yes", "mailbox": "no"} {
 		t.Run(name, func(t *testing.T) {
 			server := inprocess.Start(t, append([]string{"--shard-borrowing", borrowing}, flags...)...)
 			t.Cleanup(func() { must(t, server.AwaitIdle()) })
-			test(t, server.Addr)
+			run(t, server.Addr)
 		})
 	}
 }

@@ -5,12 +5,12 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
-	"quern/internal/client"
 	"quern/internal/daemon"
 	"quern/internal/transcript"
 )
@@ -74,15 +74,22 @@ func TestEveryWriteSurvivesARestart(t *testing.T) {
 	for family, samples := range loadSamples(t) {
 		t.Run(family+"/from the log, then from the store", func(t *testing.T) {
 			server := daemon.Quern(t, "--shards", "4")
-			want := applySamples(t, server, samples, func() {})
+			writes, observer := prepare(server, samples), server.Open()
+			want := state(observer)
+			for i, write := range writes {
+				before := want
+				write()
+				if want = state(observer); maps.Equal(before, want) {
+					t.Errorf("%.40q changes nothing, so it tests nothing", samples[i].write)
+				}
+			}
 			server.Kill()
 			expectState(t, server, want, "the log", "3")
 			server.Stop()
 			expectState(t, server, want, "the store", "5")
 		})
 		t.Run(family+"/from both, then from a second checkpoint", func(t *testing.T) {
-			server := daemon.Quern(t, "--shards", "4")
-			want := applySamples(t, server, samples, func() { server.Open().Call("SAVE") })
+			server, want := writeAfterCheckpoint(t, samples)
 			server.Kill()
 			expectState(t, server, want, "the store and the log", "1")
 			server.Open().Call("SAVE")
@@ -90,37 +97,38 @@ func TestEveryWriteSurvivesARestart(t *testing.T) {
 			expectState(t, server, want, "a checkpoint of replayed changes", "4")
 		})
 		t.Run(family+"/from a checkpoint of the change alone", func(t *testing.T) {
-			server := daemon.Quern(t, "--shards", "4")
-			want := applySamples(t, server, samples, func() { server.Open().Call("SAVE") })
+			server, want := writeAfterCheckpoint(t, samples)
 			server.Stop()
 			expectState(t, server, want, "two checkpoints", "2")
 		})
 	}
 }
 
-// applySamples prepares every sample, calls between, runs every write, and returns the state that they leave.
-func applySamples(t *testing.T, server *daemon.Server, samples []sample, between func()) map[string]client.Entry {
-	t.Helper()
-	sessions := make([]*client.Session, len(samples))
-	for i, s := range samples {
-		sessions[i] = server.Open()
-		sessions[i].Batch(s.prepare...)
-	}
-	between()
-	observer := server.Open()
-	before := state(observer)
-	for i, s := range samples {
-		sessions[i].Call(s.write...)
-		after := state(observer)
-		if maps.Equal(before, after) {
-			t.Errorf("%.40q changes nothing, so it tests nothing", s.write)
+// prepare prepares every sample, and returns for each a function that runs its write.
+func prepare(server *daemon.Server, samples []sample) (writes []func()) {
+	for _, s := range samples {
+		session, write := server.Open(), slices.Clone(s.write)
+		prepared := results(session.Batch(s.prepare...))
+		if i := slices.Index(write, "$last"); i >= 0 {
+			write[i] = prepared[len(prepared)-1]
 		}
-		before = after
+		writes = append(writes, func() { session.Call(write...) })
 	}
-	return before
+	return writes
 }
 
-func expectState(t *testing.T, server *daemon.Server, want map[string]client.Entry, source, shards string) {
+func writeAfterCheckpoint(t *testing.T, samples []sample) (*daemon.Server, map[string]string) {
+	t.Helper()
+	server := daemon.Quern(t, "--shards", "4")
+	writes, observer := prepare(server, samples), server.Open()
+	observer.Call("SAVE")
+	for _, write := range writes {
+		write()
+	}
+	return server, state(observer)
+}
+
+func expectState(t *testing.T, server *daemon.Server, want map[string]string, source, shards string) {
 	t.Helper()
 	server.Start("--shards", shards)
 	if diff := cmp.Diff(want, state(server.Open())); diff != "" {
@@ -128,5 +136,3 @@ func expectState(t *testing.T, server *daemon.Server, want map[string]client.Ent
 	}
 }
 
-// state returns all that a restart must keep.
-func state(s *client.Session) map[string]client.Entry { return s.Dump() }
