@@ -54,7 +54,7 @@ func (s Set) Members(yield func(member []byte) bool) {
 		slices.Values(members)(yield)
 		return
 	}
-	s.Entries()(func(member, _ []byte) bool { return yield(member) })
+	s.each(func(member, _ []byte) bool { return yield(member) })
 }
 
 // Scan is [Table.Scan], but visits a few integers all at once and in order.
@@ -75,7 +75,7 @@ func (s Set) inNumericOrder() [][]byte {
 		return nil
 	}
 	return InNumericOrder(func(yield func([]byte) bool) {
-		s.Entries()(func(member, _ []byte) bool { return yield(member) })
+		s.each(func(member, _ []byte) bool { return yield(member) })
 	})
 }
 

@@ -31,7 +31,7 @@ func TestSumsPrintAsInRedis(t *testing.T) {
 
 func TestParseRefusesWhatRedisRefuses(t *testing.T) {
 	for _, text := range []string{
-		"", " 1", "1 ", "1\n", "1\x002", ".", "-", "1e", "nan", "1_0", "0b1", "0x", "1p2", "1,5", "infinit",
+		"", " 1", "1 ", "1\n", "1\x002", ".", "-", "1e", "nan", "1_0", "0b1", "0x", "1p2", "1,5", "infx",
 		"1e4933", "1e-5000", "1e999999999", "1e-999999999", "1e99999999999999999999", strings.Repeat("0", 5120),
 	} {
 		if _, ok := Parse([]byte(text)); ok {

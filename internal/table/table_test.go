@@ -126,9 +126,10 @@ func TestScanVisitsEveryLastingEntryOnceWhileTheTableChanges(t *testing.T) {
 			break
 		}
 		for i := lasting; i < passing; i++ {
-			if round%3 == 0 {
+			switch round % 3 {
+			case 0:
 				tab.Put(name(i), nil)
-			} else if round%3 == 2 {
+			case 2:
 				tab.Delete(name(i))
 			}
 		}
