@@ -33,7 +33,7 @@ var infoSections = []infoSection{
 	{"memory", "Memory", false, (*report).memory},
 	{"persistence", "Persistence", false, (*report).persistence},
 	{"stats", "Stats", false, (*report).stats},
-	{"replication", "Replication", false, func(r *report) { r.field("role", "master"); r.number("connected_slaves", 0) }},
+	{"replication", "Replication", false, (*report).replication},
 	{"cpu", "CPU", false, (*report).cpu},
 	{"shards", "Shards", true, (*report).shardLoads},
 	{"commandstats", "Commandstats", true, (*report).commandStats},
@@ -192,6 +192,12 @@ func (r *report) stats() {
 	e.errors.mu.Lock()
 	defer e.errors.mu.Unlock()
 	r.number("total_error_replies", e.errors.total)
+}
+
+func (r *report) replication() {
+	r.field("role", "master")
+	r.number("connected_slaves", 0)
+	r.number("master_repl_offset", 0)
 }
 
 func (r *report) cpu() {

@@ -32,6 +32,7 @@ type meter struct {
 	exact   bool    // time every command
 	tallies []tally // by command id
 	touched []*tally
+	calls   atomic.Int64 // of all commands
 }
 
 type tally struct {
@@ -124,11 +125,14 @@ func (m *meter) count(t *tally, took time.Duration) {
 }
 
 func (m *meter) publish() {
+	var calls int64
 	for _, t := range m.touched {
+		calls += int64(t.pending)
 		t.calls.Add(int64(t.pending))
 		t.nanos.Add(int64(t.spent))
 		t.pending, t.spent = 0, 0
 	}
+	m.calls.Add(calls)
 	m.touched = m.touched[:0]
 }
 
@@ -143,15 +147,14 @@ func (e *Engine) statsOf(cmd *command) (s commandStats) {
 
 func (e *Engine) totalCalls() (n int64) {
 	for _, x := range e.executors {
-		for i := range x.meter.tallies {
-			n += x.meter.tallies[i].calls.Load()
-		}
+		n += x.meter.calls.Load()
 	}
 	return n
 }
 
 func (e *Engine) resetStats() {
 	for _, x := range e.executors {
+		x.meter.calls.Store(0)
 		for i := range x.meter.tallies {
 			t := &x.meter.tallies[i]
 			for _, counter := range []*atomic.Int64{&t.calls, &t.nanos, &t.failed, &t.rejected} {

@@ -42,7 +42,7 @@ func parseShare(s string) (share, error) {
 	}
 	n, err := parseInt(digits, 0, 100)
 	if err != nil {
-		return share{}, errors.New("percentage argument must be a whole number from 0 to 100")
+		return share{}, errors.New("percentage argument must be less or equal to 100, and a whole number")
 	}
 	return share{percent: n}, nil
 }

@@ -1,7 +1,10 @@
 package server
 
 import (
+	"errors"
+	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -39,4 +42,23 @@ func TestRunningOutOfDescriptorsRefusesClientsAndStopsNothing(t *testing.T) {
 	}
 	check(t, operator.AwaitInfo("clients", "connected_clients", 1))
 	s.Open().Want("+PONG", "PING")
+}
+
+func TestInfoAnswersWhileTheLogCannotBeWritten(t *testing.T) {
+	s := daemon.Quern(t)
+	operator, producer := s.Open(), s.Open()
+	pid, err := operator.Info("server", "process_id")
+	check(t, err)
+	check(t, unix.Prlimit(int(pid), unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: 1 << 20, Max: 1 << 20}, nil))
+	check(t, producer.Send("RPUSH", "q", strings.Repeat("x", 2<<20)))
+	check(t, client.Eventually(func() error {
+		if info := operator.Call("INFO").Text; !strings.Contains(info, "aof_last_write_status:err") || !strings.Contains(info, "db0:keys=1") {
+			return errors.New(info)
+		}
+		return nil
+	}))
+	if producer.Readable(time.Millisecond) {
+		t.Error("a push that is not in the log was answered")
+	}
+	s.Kill()
 }
