@@ -131,6 +131,8 @@ func (r *xreadRequest) parse(c *Call) (err error) {
 		case is(arg, "count"):
 			r.count, err = c.Int(i + 1)
 			r.count = max(r.count, 0)
+		case is(arg, "block") && c.scripted:
+			return errorf("ERR %s command is not allowed with BLOCK option from scripts", c.Arg(0))
 		case is(arg, "block"):
 			r.blocks = true
 			r.deadline, err = c.deadlineInMillis(i + 1)

@@ -11,7 +11,7 @@ func zsetPopCommands() []command {
 	}
 	waits := func(name string, dir direction, summary string) command {
 		return command{
-			name: name, arity: -3, flags: write | blocking, keys: keySpec{first: 1, last: -2, step: 1},
+			name: name, arity: -3, flags: write | blocking | noScript, keys: keySpec{first: 1, last: -2, step: 1},
 			syntax: "key [key ...] timeout", summary: summary,
 			run: func(c *Call) error { return bzpop(c, dir) },
 		}
