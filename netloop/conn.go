@@ -3,7 +3,6 @@ package netloop
 import (
 	"errors"
 	"io"
-	"os"
 	"sync/atomic"
 
 	"github.com/panjf2000/gnet/v2"
@@ -14,9 +13,9 @@ import (
 
 // Conn is one connection.
 type Conn struct {
-	loop    *loop
-	open    func(*Conn) Session
-	firstFD int
+	loop     *loop
+	open     func(*Conn) Session
+	sharedFD atomic.Int32 // fd, as other goroutines may read it
 
 	opened  atomic.Bool
 	woken   atomic.Bool // it is in the loop's inbox
@@ -33,6 +32,7 @@ type Conn struct {
 	in      input
 	output
 	listed                  bool // in the loop's held list
+	detached                bool // see maxBacklog
 	paused                  bool // input or a wake-up is waiting for output to drain
 	admittedIn, admittedOut int
 }
@@ -59,8 +59,13 @@ func (c *Conn) Refuse(reason error) {
 	c.Kill()
 }
 
-// FD returns the number of the descriptor that the connection was opened with.
-func (c *Conn) FD() int { return c.firstFD }
+// FD returns the number of the connection's descriptor, which may change.
+func (c *Conn) FD() int { return int(c.sharedFD.Load()) }
+
+func (c *Conn) setFD(fd int) {
+	c.fd = fd
+	c.sharedFD.Store(int32(fd))
+}
 
 // Retain keeps the peer from seeing the connection end until the result is
 // closed. It returns nil if it cannot.
@@ -68,11 +73,10 @@ func (c *Conn) Retain() io.Closer {
 	if c.eof.Load() {
 		return nil
 	}
-	fd, err := unix.FcntlInt(uintptr(c.firstFD), unix.F_DUPFD_CLOEXEC, 0)
-	if err != nil {
-		return nil
+	if file := duplicate(c.FD()); file != nil {
+		return file
 	}
-	return os.NewFile(uintptr(fd), "connection")
+	return nil
 }
 
 // Gone reports whether the peer has left, even if the loop has not noticed yet.
@@ -82,8 +86,9 @@ func (c *Conn) Gone() bool {
 		return true
 	}
 	var b [1]byte
-	n, _, err := unix.Recvfrom(c.firstFD, b[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
-	return n == 0 && err == nil || errors.Is(err, unix.ECONNRESET)
+	fd := c.FD()
+	n, _, err := unix.Recvfrom(fd, b[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
+	return (n == 0 && err == nil || errors.Is(err, unix.ECONNRESET)) && fd == c.FD()
 }
 
 // advance does all that the connection can do now, given newly read data.
@@ -145,6 +150,7 @@ func (c *Conn) review() {
 			c.refuse(err)
 		}
 	}
+	c.throttle()
 	if c.paused && !c.backedUp() || c.closing.Load() && c.next != Away {
 		c.paused = false
 		c.Wake()

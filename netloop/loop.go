@@ -77,8 +77,15 @@ func (l *loop) stop() error {
 
 // OnOpen implements gnet.EventHandler.
 func (l *loop) OnOpen(gc gnet.Conn) ([]byte, gnet.Action) {
-	if c, ok := gc.Context().(*Conn); ok {
-		c.socket, c.fd, c.firstFD = gc, gc.Fd(), gc.Fd()
+	switch c, ok := gc.Context().(*Conn); {
+	case !ok:
+	case c.opened.Load():
+		if !c.reattach(gc) {
+			return nil, gnet.Close
+		}
+	default:
+		c.socket = gc
+		c.setFD(gc.Fd())
 		l.conns[c] = struct{}{}
 		l.load.Add(1)
 		l.server.open.Add(1)
@@ -101,7 +108,7 @@ func (l *loop) OnTraffic(gc gnet.Conn) gnet.Action {
 
 // OnClose implements gnet.EventHandler.
 func (l *loop) OnClose(gc gnet.Conn, err error) gnet.Action {
-	if c, ok := gc.Context().(*Conn); ok && c.socket != nil {
+	if c, ok := gc.Context().(*Conn); ok && c.socket == gc {
 		c.peerClosed(errors.Is(err, io.EOF))
 	}
 	return gnet.None

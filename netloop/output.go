@@ -140,11 +140,10 @@ func (c *Conn) dropOutput() {
 }
 
 func (c *Conn) startDrain(b []byte) bool {
-	fd, err := unix.FcntlInt(uintptr(c.fd), unix.F_DUPFD_CLOEXEC, 0)
-	if err != nil {
+	d := &drain{file: duplicate(c.fd)}
+	if d.file == nil {
 		return false
 	}
-	d := &drain{file: os.NewFile(uintptr(fd), "connection")}
 	d.unsent.Store(int64(len(b)))
 	c.drain = d
 	go func() {

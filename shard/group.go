@@ -64,6 +64,9 @@ func (g *Group[S]) Stop() {
 	g.running.Wait()
 }
 
+// Stopped is closed by Stop. A job that is posted after that may never run.
+func (g *Group[S]) Stopped() <-chan struct{} { return g.stop }
+
 // Len returns the number of shards.
 func (g *Group[S]) Len() int { return len(g.shards) }
 

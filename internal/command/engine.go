@@ -112,9 +112,12 @@ func (e *Engine) refuses(f flags) error {
 		if r.writes != nil {
 			return r.writes
 		}
-		if f&grows != 0 {
+		if f&grows != 0 && r.growth != nil {
 			return r.growth
 		}
+	}
+	if f&grows != 0 {
+		return e.keyspace.Full()
 	}
 	return nil
 }

@@ -5,12 +5,13 @@ import (
 
 	"quern/internal/keyspace"
 	"quern/internal/list"
+	"quern/resp"
 	"quern/shard"
 )
 
 const (
-	// batchOutput ends a batch, so that its replies can leave and others can run.
-	batchOutput = 256 << 10
+	// batchBytes of input or output end a batch, so that its replies can leave and others can run.
+	batchBytes = 256 << 10
 	// tickEvery is how many commands an event loop runs per reading of the clock.
 	tickEvery = 64
 	// keptArgs is the longest argument list that an executor keeps for reuse.
@@ -48,7 +49,7 @@ type halt uint8
 
 const (
 	goOn       halt = iota // it has not, or its input ran out
-	haltFull               // it has enough output for now
+	haltFull               // it has done enough for now
 	haltParked             // its last command is blocked
 	haltHangup             // the connection is to be closed
 	haltBusy               // it needs session.owed, which it cannot wait for here
@@ -71,7 +72,7 @@ type batch struct {
 func (x *executor) run(s *Session, in, out []byte) batch {
 	c, tx := &x.call, x.tx
 	c.session, c.Reply.Buf, c.Reply.RESP3 = s, out, s.resp3
-	tx.DB, tx.Frame, tx.Loads = s.db, 0, &s.loads
+	tx.DB, tx.Frame, tx.Grown, tx.Loads = s.db, 0, 0, &s.loads
 	cfg := x.engine.config.Load()
 	s.parser.MaxBulk = int(cfg.ProtoMaxBulkLen)
 	s.parser.Guest = s.parser.Guest && cfg.RequirePass != ""
@@ -115,21 +116,35 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 			b.next = size
 			break
 		}
-		if b.used += size; b.halt == goOn && len(c.Reply.Buf)-len(out) > batchOutput {
+		if b.used += size; b.halt == goOn && max(b.used, len(c.Reply.Buf)-len(out)) > batchBytes {
 			b.halt = haltFull
 		}
 	}
 	c.sign(b.halt >= haltBusy)
 	x.meter.publish()
 	x.holder.Release()
+	if tx.Grown != 0 && s.outrunsDisk(tx.Grown) && b.halt <= haltFull {
+		s.later = func(*resp.Writer) { x.engine.keyspace.AwaitRoom() }
+		b.halt, b.unsettled = haltLater, len(c.Reply.Buf)-len(out)
+	}
 
 	b.out, b.after = c.Reply.Buf, tx.Frame
 	s.db, s.resp3 = tx.DB, c.Reply.RESP3
 	c.session, c.Reply.Buf, c.args, tx.Loads = nil, nil, nil, nil
-	if b.used > batchOutput {
+	if b.used > batchBytes {
 		x.args = nil // they would pin a large input
 	}
 	return b
+}
+
+// outrunsDisk reports whether a session that has added to lists must wait for its
+// replies. Under mild pressure only bulk producers do, so a short queue stays quick.
+func (s *Session) outrunsDisk(grown int) bool {
+	pressure := s.engine.keyspace.Pressure()
+	if s.grown = max(0, s.grown+grown); pressure == keyspace.NoPressure {
+		s.grown = 0
+	}
+	return s.grown > batchInput || pressure == keyspace.HighPressure && grown > 0
 }
 
 // catchUp finishes what the session's last command left: waiters that it could

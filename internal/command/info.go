@@ -126,6 +126,7 @@ func (r *report) memory() {
 	}
 	r.bytes("used_memory", e.usedMemory(data))
 	r.bytes("used_memory_rss", residentMemory())
+	r.number("used_memory_list_chunks", e.keyspace.ChunkMemory())
 	r.bytes("used_memory_peak", e.peakMemory.Load())
 	r.number("used_memory_startup", e.startupMemory)
 	r.number("used_memory_dataset", data)
@@ -188,6 +189,7 @@ func (r *report) stats() {
 		expired += int64(s.Expired)
 	}
 	r.number("expired_keys", expired)
+	r.number("undeliverable_jobs", e.queues.Stuck())
 	r.number("evicted_keys", 0)
 	e.errors.mu.Lock()
 	defer e.errors.mu.Unlock()

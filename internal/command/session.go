@@ -29,6 +29,7 @@ type Session struct {
 
 	owed  shard.Set // shards to hold before the next command runs
 	loads keyspace.Loads
+	grown int // bytes that it has added to lists under the present pressure
 	later func(*resp.Writer)
 
 	job        job

@@ -1,6 +1,9 @@
 package keyspace
 
-import "math/rand/v2"
+import (
+	"maps"
+	"math/rand/v2"
+)
 
 // The methods here need every shard held.
 
@@ -31,7 +34,7 @@ type ShardStats struct {
 // Stats describes shard i.
 func (tx *Tx) Stats(i int) ShardStats {
 	s := tx.holder.State(i)
-	stats := ShardStats{Memory: s.memory, Expired: s.expired, Commands: s.commands, Mailed: s.mailed}
+	stats := ShardStats{Memory: s.usage.total, Expired: s.expired, Commands: s.commands, Mailed: s.mailed}
 	for db := range tx.Databases() {
 		stats.Keys += tx.tableOf(s, db, kindKey).len
 	}
@@ -66,9 +69,10 @@ func (tx *Tx) Flush(db int) {
 	for s := range tx.holder.States {
 		tx.forgetAll(s, elsewhere)
 		s.alarms.keep(elsewhere)
+		maps.DeleteFunc(s.resident, func(e *entry, _ struct{}) bool { return !elsewhere(e) })
 		for k := range kind(kindCount) {
 			t := tx.tableOf(s, db, k)
-			s.memory -= t.memory
+			s.usage = s.usage.minus(t.usage)
 			*t = keyTable{}
 		}
 	}
@@ -76,7 +80,7 @@ func (tx *Tx) Flush(db int) {
 		for k := range uint64(kindCount) {
 			ks.dropped = append(ks.dropped, ks.spaces[slot]*kindCount+k)
 		}
-		ks.freed.Add(flushWeight)
+		ks.memory.freed.Add(flushWeight)
 	}
 	ks.lastSpace++
 	ks.spaces[slot] = ks.lastSpace

@@ -49,7 +49,7 @@ type keyTable struct {
 	buckets  []*entry
 	len      int
 	expiring int
-	memory   int
+	usage    usage
 }
 
 // bucket returns the bucket of a hash, and how many of the hash's bits chose it.

@@ -43,7 +43,7 @@ func (k Key) edit() (size int) {
 	return k.e.value.Size()
 }
 
-func (k Key) edited(size int) { k.account(k.e.value.Size() - size) }
+func (k Key) edited(size int) { k.account(usage{total: k.e.value.Size() - size}) }
 
 // touch tells the checkpoint and the watchers that the key is about to change.
 func (k Key) touch() {
@@ -53,13 +53,6 @@ func (k Key) touch() {
 	}
 	if len(k.shard.watches) > 0 && k.kind() == kindKey {
 		k.shard.breakWatches(watchKey{k.db(), k.e.name})
-	}
-}
-
-func (k Key) account(bytes int) {
-	if bytes != 0 {
-		k.table().memory += bytes
-		k.shard.memory += bytes
 	}
 }
 
@@ -75,7 +68,10 @@ func (tx *Tx) bind(a address, e *entry) Key {
 	e.table, e.hash = a.table, a.hash
 	k := Key{tx, a.shard, e}
 	k.table().insert(e)
-	k.account(e.size())
+	k.account(usage{total: e.size()})
+	if l := k.AsList(); l.Exists() {
+		l.resized(usage{total: l.list.Size()})
+	}
 	return k
 }
 
@@ -97,7 +93,7 @@ func (k Key) unbind() {
 	}
 	k.clearExpiry()
 	k.table().remove(k.e)
-	k.account(-k.e.size())
+	k.account(usage{total: -k.e.size()})
 }
 
 // Delete removes the key, and reports whether it existed.

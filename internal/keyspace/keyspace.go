@@ -45,10 +45,13 @@ type Keyspace struct {
 	lastSpace uint64
 	dropped   []uint64 // spaces flushed since the last Freeze
 
-	lastID atomic.Uint64
-	memory atomic.Int64
-	freed  atomic.Int64 // stored bytes dropped since the last Freeze
-	cold
+	lastID  atomic.Uint64
+	memory  memory
+	spiller spiller
+	readers readers
+	// Checkpoints are counted by epoch: the last one frozen, and the last one stored.
+	epoch       uint64
+	storedEpoch atomic.Uint64
 }
 
 // Shard is the part of the keyspace that one shard owns.
@@ -59,11 +62,12 @@ type Shard struct {
 	timer  shard.Timer[Shard]
 	husks  [huskCount]*entry
 	changes
-	watches map[watchKey][]*Watch
+	resident map[*entry]struct{} // the lists that have chunks in memory
+	watches  map[watchKey][]*Watch
 
 	lastID, idLimit  uint64
 	stamp, frame     uint64 // of the latest run of effects
-	memory, reported int
+	usage, reported  usage
 	expired          uint64
 	commands, mailed uint64
 	_                [64]byte
@@ -75,7 +79,9 @@ type Holder = shard.Holder[Shard]
 // New returns an empty keyspace. Its shards' goroutines are not yet started.
 func New(opts Options) *Keyspace {
 	ks := &Keyspace{opts: opts, seed: maphash.MakeSeed(), types: valueTypes()}
-	ks.cold.init()
+	ks.spiller.kick, ks.spiller.round = make(chan struct{}, 1), make(chan struct{})
+	ks.spiller.working.Store(opts.Journal != nil)
+	ks.SetMaxMemory(0)
 	for db := range opts.Databases {
 		ks.lastSpace++
 		ks.slots, ks.databases = append(ks.slots, uint16(db)), append(ks.databases, db)
@@ -84,7 +90,7 @@ func New(opts Options) *Keyspace {
 	shards := make([]*Shard, opts.Shards)
 	for i := range shards {
 		s := &Shard{index: i, tables: make([]keyTable, opts.Databases*kindCount), watches: map[watchKey][]*Watch{}}
-		s.current = dirtyA
+		s.current, s.resident = dirtyA, map[*entry]struct{}{}
 		s.timer.Fire = func(h *Holder) { ks.Tx(h).ring(s) }
 		shards[i] = s
 	}
@@ -114,14 +120,8 @@ func (ks *Keyspace) LoopTx(loop int) *Tx { return ks.txs[ks.opts.Shards+loop] }
 // OwnTx serves recovery and then checkpoints, which never overlap.
 func (ks *Keyspace) OwnTx() *Tx { return ks.txs[len(ks.txs)-1] }
 
-// Memory returns the bytes that keys and values take, to a few kilobytes per shard.
-func (ks *Keyspace) Memory() int64 { return ks.memory.Load() }
-
 // Now reads the clock, in Unix milliseconds.
 func (ks *Keyspace) Now() int64 { return ks.opts.Clock.Now() }
-
-// Freed returns the stored bytes that the next checkpoint will give back.
-func (ks *Keyspace) Freed() int64 { return ks.freed.Load() }
 
 // Leftovers reports what clients have left behind. See [shard.Group.Leftovers].
 func (ks *Keyspace) Leftovers() error {

@@ -122,9 +122,9 @@ func (l List) endLeases() {
 
 // FindLease returns the index and the entry of a live lease. It may ask for a retry.
 func (l List) FindLease(id uint64) (int, *list.Entry, error) {
-	size := l.list.Size()
+	before := l.usage()
 	i, err := l.list.FindLease(id, l.source(), &l.tx.Entry)
-	if l.account(l.list.Size() - size); i < 0 && err == nil {
+	if l.resized(before); i < 0 && err == nil {
 		err = errors.New("ERR the list has lost the element of a lease")
 	}
 	return i, &l.tx.Entry, err
@@ -149,6 +149,10 @@ func (l List) WakeForLeases() {
 // unbinding is called as the list loses its name.
 func (l List) unbinding() {
 	l.signalRoom()
+	if chunks := l.list.Resident(); chunks > 0 {
+		l.account(usage{chunks: -chunks})
+		delete(l.shard.resident, l.e)
+	}
 	if v := l.leased(); v != nil {
 		l.shard.alarms.remove(&v.alarm)
 	}
@@ -157,7 +161,7 @@ func (l List) unbinding() {
 // vanished is called once the list has been deleted.
 func (l List) vanished() {
 	if stored := l.list.Stored(); stored > 0 {
-		l.tx.ks.freed.Add(int64(stored))
+		l.tx.ks.memory.freed.Add(int64(stored))
 	}
 	if v := l.leased(); v != nil {
 		v.book.AcknowledgeAll()

@@ -150,9 +150,9 @@ func (l List) Find(q list.Search, found func(i int, tag list.Tag) bool) error {
 		return nil
 	}
 	q.Source, q.Hurry = l.source(), l.tx.holder.Borrows() && l.tx.Loads != nil && !l.tx.Loads.Final
-	size := l.list.Size()
+	before := l.usage()
 	err := l.list.Find(&q, &l.tx.Entry, func(i int) bool { return found(i, l.tx.Entry.Tag) })
-	l.account(l.list.Size() - size)
+	l.resized(before)
 	return err
 }
 
@@ -164,9 +164,9 @@ func (l List) Push(end list.End, value []byte, tag list.Tag) {
 	} else {
 		l.log(opPushTagged).uint(uint64(end)).entry(value, tag)
 	}
-	size := l.list.Size()
+	before := l.usage()
 	l.list.Push(end, value, tag, uint32(l.tx.Now/1000))
-	l.account(l.list.Size() - size)
+	l.tx.Grown += l.resized(before)
 	l.Signal()
 }
 
@@ -178,11 +178,11 @@ func (l List) Drop(end list.End, n int) {
 	}
 	l.touch()
 	l.log(opDropLeft + op(end)).uint(uint64(n))
-	size, stored := l.list.Size(), l.list.Stored()
+	before, stored := l.usage(), l.list.Stored()
 	l.list.Drop(end, n)
-	l.account(l.list.Size() - size)
+	l.tx.Grown += l.resized(before)
 	if freed := stored - l.list.Stored(); freed > 0 {
-		l.tx.ks.freed.Add(int64(freed))
+		l.tx.ks.memory.freed.Add(int64(freed))
 		l.readAhead(end)
 	}
 	l.shrunk()
@@ -190,27 +190,30 @@ func (l List) Drop(end list.End, n int) {
 
 // Remove deletes entry i.
 func (l List) Remove(i int) {
-	size := l.edit()
+	l.touch()
+	before := l.usage()
 	l.log(opListRemove).uint(uint64(i))
 	l.list.Remove(i)
-	l.edited(size)
+	l.tx.Grown += l.resized(before)
 	l.shrunk()
 }
 
 // Set replaces entry i.
 func (l List) Set(i int, value []byte, tag list.Tag) {
-	size := l.edit()
+	l.touch()
+	before := l.usage()
 	l.log(opListSet).uint(uint64(i)).entry(value, tag)
 	l.list.Set(i, value, tag)
-	l.edited(size)
+	l.tx.Grown += l.resized(before)
 }
 
 // Insert adds an entry next to entry i, on the given side.
 func (l List) Insert(i int, side list.End, value []byte) {
-	size := l.edit()
+	l.touch()
+	before := l.usage()
 	l.log(opListInsert).uint(uint64(i)).uint(uint64(side)).bytes(value)
 	l.list.Insert(i, side, value)
-	l.edited(size)
+	l.tx.Grown += l.resized(before)
 	l.Signal()
 }
 

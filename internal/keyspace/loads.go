@@ -58,9 +58,13 @@ func (ld *Loads) Large() bool { return ld.bytes > 1<<20 || ld.chunks > 0 && ld.s
 func (ld *Loads) admit(size, limit int) error {
 	ld.bytes += size
 	if ld.chunks++; ld.chunks > 2 && ld.bytes > limit {
-		return fmt.Errorf("OOM command would read more than %d bytes of a list from disk into memory: ask for fewer elements, or raise maxmemory", limit)
+		return errTooMuch(limit)
 	}
 	return nil
+}
+
+func errTooMuch(limit int) error {
+	return fmt.Errorf("OOM command would hold more than %d bytes of a list that is on disk in memory: ask for fewer elements, or raise maxmemory", limit)
 }
 
 // Read reads the chunks that ld lacks. It may take long, and needs no shard.
@@ -196,9 +200,14 @@ func (l List) Fetch(from, to int) error {
 	if !l.Cold() {
 		return nil
 	}
-	size := l.list.Size()
+	// What is already resident counts too, since the reply or the copy will double it.
+	limit := l.tx.ks.loadLimit()
+	if n := min(to, l.Len()) - from; n > 2 && (l.Stored()+l.list.Resident())/l.Len()*n > 4*limit {
+		return errTooMuch(limit)
+	}
+	before := l.usage()
 	err := l.list.Fetch(from, to, l.source())
-	l.account(l.list.Size() - size)
+	l.resized(before)
 	return err
 }
 
@@ -214,6 +223,3 @@ func (l List) FetchEnd(end list.End, n int) error {
 func Retry(err error) bool {
 	return errors.Is(err, ErrMore) || errors.Is(err, list.ErrCold) || errors.Is(err, list.ErrSlow)
 }
-
-// loadLimit returns how many bytes of cold chunks one command may read into memory.
-func (ks *Keyspace) loadLimit() int { return 16 << 20 }

@@ -105,7 +105,7 @@ func (r Record) View() View { return r.record().view }
 // SetView attaches a view, or notes that its size has changed.
 func (r Record) SetView(v View) {
 	rec := r.record()
-	r.account(v.Size() - rec.viewSize)
+	r.account(usage{total: v.Size() - rec.viewSize})
 	rec.view, rec.viewSize = v, v.Size()
 }
 

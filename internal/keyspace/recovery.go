@@ -92,6 +92,9 @@ func (r *Recovery) load(row *Row) error {
 	}
 	k := tx.bind(a, &entry{name: row.Name, value: v, id: row.ID, typ: Type(row.Type), flags: hasRow})
 	k.putExpiry(row.Expiry)
+	if k.AsList().Cold() {
+		ks.memory.spilled.Store(true)
+	}
 	r.keys[row.ID] = k
 	return nil
 }

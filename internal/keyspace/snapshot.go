@@ -20,6 +20,8 @@ type Snapshot struct {
 	Rows    []Row
 	Deleted []uint64 // values whose row and parts go
 	Dropped []uint64 // spaces whose rows and parts go, after Rows are applied
+
+	epoch uint64
 }
 
 // Row is a key and the changes to its value.
@@ -93,6 +95,9 @@ func (k Key) capture() {
 	size := e.value.Size()
 	e.value.Flush(&row.Changes)
 	k.edited(size)
+	if l := k.AsList(); l.Exists() {
+		l.list.SetEpoch(k.tx.ks.epoch)
+	}
 	s.captured = append(s.captured, row)
 	s.frozen[e.dirtyAt] = nil
 	e.flags = e.flags&^dirtyMask | hasRow
@@ -106,9 +111,9 @@ func (ks *Keyspace) Freeze(cut func()) *Snapshot {
 	tx.holder.Await(ks.group.All())
 	tx.Publish() // entering may have served waiters
 	cut()
-	ks.storing.Store(true)
-	ks.freed.Store(0)
-	snap := &Snapshot{Dropped: ks.dropped}
+	ks.epoch++
+	ks.memory.freed.Store(0)
+	snap := &Snapshot{Dropped: ks.dropped, epoch: ks.epoch}
 	ks.dropped = nil
 	snap.Meta = binary.AppendUvarint(binary.AppendUvarint(nil, ks.lastID.Load()), ks.lastSpace)
 	for _, slot := range ks.slots {
@@ -158,5 +163,5 @@ func (tx *Tx) inSlices(i int, step func(*Shard) bool) {
 // Stored says that the latest snapshot is durable, so its chunks may leave memory.
 func (ks *Keyspace) Stored(snap *Snapshot) {
 	snap.Rows = nil // they share the chunks that are about to go
-	ks.storing.Store(false)
+	ks.storedEpoch.Store(snap.epoch)
 }

@@ -15,12 +15,8 @@ var (
 	ErrMore = errors.New("keyspace: needs another shard")
 )
 
-const (
-	// memoryStep is how far a shard's memory drifts before it tells the shared total.
-	memoryStep = 16 << 10
-	// keptEffects is the largest effects buffer that a Tx keeps for reuse.
-	keptEffects = 1 << 20
-)
+// keptEffects is the largest effects buffer that a Tx keeps for reuse.
+const keptEffects = 1 << 20
 
 // Tx is one goroutine's access to the keyspace. Its effects stay private until
 // its holder releases the shards, and then reach the journal as one atomic run.
@@ -35,6 +31,8 @@ type Tx struct {
 	Frame uint64
 	// Published, if set, is called on each release once Frame is up to date.
 	Published func()
+	// Grown is raised and lowered by the bytes of list chunks that changes add and free.
+	Grown int
 	// Entry is where handles decode list entries.
 	Entry list.Entry
 	// Scratch is for a copy of an entry that must outlive a change to its list.
@@ -110,10 +108,7 @@ func (tx *Tx) Publish() {
 		if s.commands += tx.commands; tx.commands > 0 && !tx.holder.Borrows() {
 			s.mailed++
 		}
-		if drift := s.memory - s.reported; drift > memoryStep || drift < -memoryStep {
-			s.reported = s.memory
-			tx.ks.memoryChanged(drift)
-		}
+		tx.ks.report(s)
 	}
 	tx.commands = 0
 	if tx.Published != nil {

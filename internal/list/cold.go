@@ -17,6 +17,21 @@ type Source interface {
 // Cold reports whether any chunk is out of memory.
 func (l *List) Cold() bool { return l.dir != nil && l.dir.cold > 0 }
 
+// Resident returns the bytes of memory that eviction could free.
+func (l *List) Resident() int {
+	if l.dir == nil {
+		return 0
+	}
+	return l.dir.resident
+}
+
+// SetEpoch says which checkpoint has taken the latest Flush.
+func (l *List) SetEpoch(epoch uint64) {
+	if l.dir != nil {
+		l.dir.epoch = epoch
+	}
+}
+
 // Stored returns the bytes of the list's chunks that a checkpoint has taken.
 func (l *List) Stored() int {
 	if l.dir == nil {
@@ -85,6 +100,7 @@ func (d *directory) install(pg *page, s *slot, data []byte) error {
 	}
 	s.node.chunk, s.node.page = c, pg
 	d.memory += s.memory()
+	d.resident += cap(c.buf)
 	pg.cold--
 	d.cold--
 	return nil
@@ -111,26 +127,21 @@ func parseChunk(data []byte, first uint32) (chunk, bool) {
 }
 
 // Evict frees chunks that the store holds, sparing keep of them at each end,
-// until it has freed want bytes. latest says whether the store also holds what
-// the last Flush gave it.
-func (l *List) Evict(keep, want int, latest bool) {
+// until it has freed want bytes. The store holds the checkpoints up to storedEpoch.
+func (l *List) Evict(keep, want int, storedEpoch uint64) {
 	d := l.dir
 	if d == nil {
 		return
 	}
 	safe := d.settled
-	if latest {
+	if d.epoch <= storedEpoch {
 		safe = d.lastPart
 	}
-	total := 0
+	goal, passed := d.resident-want, 0
 	for _, pg := range d.pages {
-		total += len(pg.slots)
-	}
-	goal, passed := d.memory-want, 0
-	for _, pg := range d.pages {
-		for i := 0; i < len(pg.slots) && pg.cold < len(pg.slots) && d.memory > goal; i++ {
+		for i := 0; i < len(pg.slots) && pg.cold < len(pg.slots) && d.resident > goal; i++ {
 			s, at := &pg.slots[i], passed+i
-			if at >= keep && at < total-keep && s.resident() && s.part != 0 && s.part <= safe {
+			if at >= keep && at < d.slots-keep && s.resident() && s.part != 0 && s.part <= safe {
 				d.evict(pg, s)
 			}
 		}
@@ -141,6 +152,7 @@ func (l *List) Evict(keep, want int, latest bool) {
 func (d *directory) evict(pg *page, s *slot) {
 	d.index = nil
 	d.memory -= s.memory()
+	d.resident -= cap(s.node.buf)
 	if s.node.chunk = (chunk{}); s.node.leases == (span{}) {
 		freeNode(s.node)
 		s.node = nil

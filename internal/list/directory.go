@@ -16,14 +16,17 @@ const (
 // directory orders the chunks of a large list. It always has a page, and only
 // the sole page of an empty list has no slots.
 type directory struct {
-	pages  []*page
-	len    int
-	pushed uint64
-	memory int // bytes of slots, nodes and resident buffers
-	stored int // bytes of the chunks that have a part
-	cold   int // chunks that are not resident
+	pages    []*page
+	len      int
+	pushed   uint64
+	memory   int // bytes of pages, slots and nodes
+	resident int // bytes of the chunks' buffers
+	stored   int // bytes of the chunks that have a part
+	slots    int
+	cold     int // chunks that are not resident
 
 	lastPart uint64
+	epoch    uint64   // of the checkpoint that took the latest flush
 	settled  uint64   // parts up to this one were flushed before the latest flush
 	dropped  []uint64 // parts to delete at the next flush
 
@@ -83,7 +86,7 @@ func (s *slot) memory() int {
 	if s.node == nil {
 		return slotBytes
 	}
-	return slotBytes + nodeBytes + cap(s.node.buf)
+	return slotBytes + nodeBytes
 }
 
 // place is the position of a slot, and the list index of its first entry.
@@ -167,9 +170,9 @@ func (d *directory) count(pg *page, s *slot, n int) {
 // own makes a resident chunk safe to write to.
 func (d *directory) own(s *slot) {
 	if s.part != 0 {
-		d.memory -= cap(s.node.buf)
+		d.resident -= cap(s.node.buf)
 		s.node.chunk = s.node.clone()
-		d.memory += cap(s.node.buf)
+		d.resident += cap(s.node.buf)
 		d.dropPart(s)
 	}
 }
@@ -192,6 +195,8 @@ func (d *directory) insert(pageAt, slotAt int, c chunk, oldest uint32, leases sp
 	pg.slots = slices.Insert(pg.slots, slotAt, slot{node: n, oldest: oldest})
 	d.count(pg, &pg.slots[slotAt], int(c.n))
 	d.memory += pg.slots[slotAt].memory()
+	d.resident += cap(c.buf)
+	d.slots++
 	return n
 }
 
@@ -239,7 +244,9 @@ func (d *directory) remove(pageAt, from, to int) {
 		s := &pg.slots[i]
 		d.count(pg, s, -int(s.count))
 		d.memory -= s.memory()
-		if !s.resident() {
+		if s.resident() {
+			d.resident -= cap(s.node.buf)
+		} else {
 			pg.cold--
 			d.cold--
 		}
@@ -252,6 +259,7 @@ func (d *directory) remove(pageAt, from, to int) {
 			freeNode(s.node)
 		}
 	}
+	d.slots -= to - from
 	if pg.slots = slices.Delete(pg.slots, from, to); len(pg.slots) > 0 {
 		return
 	}

@@ -19,10 +19,10 @@ func (l *List) Remove(i int) {
 		return
 	}
 	d.own(s)
-	d.memory -= cap(s.node.buf)
+	d.resident -= cap(s.node.buf)
 	s.node.remove(i)
 	s.node.shrink(2)
-	d.memory += cap(s.node.buf)
+	d.resident += cap(s.node.buf)
 	d.count(pg, s, -1)
 }
 
@@ -72,7 +72,7 @@ func (l *List) splice(i int, side End, value []byte, tag Tag, replace bool) {
 
 	before := cap(n.buf)
 	if int(n.n)+added <= chunkEntries && n.splice(start, size, &r) {
-		d.memory += cap(n.buf) - before
+		d.resident += cap(n.buf) - before
 		n.n += uint16(added)
 		n.addLeases(tag.Lease)
 		d.count(pg, s, added)

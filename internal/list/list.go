@@ -28,7 +28,7 @@ func (l *List) Pushed() uint64 {
 func (l *List) Size() int {
 	const listBytes, dirBytes = int(unsafe.Sizeof(List{})), int(unsafe.Sizeof(directory{}))
 	if d := l.dir; d != nil {
-		return listBytes + dirBytes + d.memory + d.index.size()
+		return listBytes + dirBytes + d.memory + d.resident + d.index.size()
 	}
 	return listBytes + cap(l.packed.buf)
 }
@@ -100,7 +100,7 @@ func (d *directory) push(end End, r *record, now uint32) *node {
 			d.own(s)
 			before := cap(s.node.buf)
 			ok := s.node.push(end, r, now, chunkBytes)
-			if d.memory += cap(s.node.buf) - before; ok {
+			if d.resident += cap(s.node.buf) - before; ok {
 				s.oldest = min(s.oldest, now)
 				d.count(pg, s, 1)
 				return s.node
@@ -119,9 +119,9 @@ func (d *directory) seal(p place) int {
 		return 0
 	}
 	if s.part == 0 {
-		d.memory -= cap(s.node.buf)
+		d.resident -= cap(s.node.buf)
 		s.node.shrink(5)
-		d.memory += cap(s.node.buf)
+		d.resident += cap(s.node.buf)
 	}
 	if s.count < chunkEntries && cap(s.node.buf) > chunkBytes/2 {
 		return min(cap(s.node.buf), chunkBytes)

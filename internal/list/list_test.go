@@ -176,7 +176,7 @@ func (t *trial) checkpoint() {
 	if t.disk.flush(t, t.list); !t.cold {
 		return
 	}
-	if t.list.Evict(t.rng.IntN(2), math.MaxInt32, true); t.rng.IntN(4) == 0 {
+	if t.list.Evict(t.rng.IntN(2), math.MaxInt32, 0); t.rng.IntN(4) == 0 {
 		var err error
 		t.list, err = Load(t.disk.head, t.disk.read)
 		t.must(err)
@@ -205,10 +205,10 @@ func (t *trial) verify() {
 			if s.node.time != [2]uint32{items[0].time, items[s.count-1].time} || s.node.oldest() != oldest || l.Oldest() > oldest {
 				t.Fatalf("the chunk at %d has the wrong push times", i)
 			}
-			memory, i = memory+s.memory(), i+int(s.count)
+			memory, i = memory+s.memory()+cap(s.node.buf), i+int(s.count)
 		}
 	}
-	if memory != l.dir.memory || parts != len(t.disk.parts) || l.Cold() {
+	if memory != l.dir.memory+l.Resident() || parts != len(l.dir.pages)+l.dir.slots || parts != len(t.disk.parts) || l.Cold() {
 		t.Fatalf("%d bytes counted as %d; %d parts stored as %d", memory, l.dir.memory, parts, len(t.disk.parts))
 	}
 }
@@ -258,14 +258,15 @@ func TestRepeatedSearchesStopScanning(t *testing.T) {
 func TestAChunkStaysUntilTheStoreHoldsIt(t *testing.T) {
 	var l List
 	l.Push(Left, make([]byte, 5000), Tag{}, 0)
-	if l.Evict(0, math.MaxInt32, true); l.Cold() {
+	if l.Evict(0, math.MaxInt32, 2); l.Cold() {
 		t.Fatal("evicted before a flush")
 	}
 	newDisk().flush(t, &l)
-	if l.Evict(0, math.MaxInt32, false); l.Cold() {
+	l.SetEpoch(2)
+	if l.Evict(0, math.MaxInt32, 1); l.Cold() {
 		t.Fatal("evicted before the flush was stored")
 	}
-	if l.Evict(0, math.MaxInt32, true); !l.Cold() || l.Size() > 1000 {
+	if l.Evict(0, math.MaxInt32, 2); !l.Cold() || l.Size() > 1000 {
 		t.Fatalf("a stored list still takes %d bytes", l.Size())
 	}
 }

@@ -130,6 +130,7 @@ func (d *directory) loadPage(id uint64, data []byte) bool {
 	d.pages = append(d.pages, pg)
 	d.memory += pageBytes
 	d.cold += pg.cold
+	d.slots += pg.cold
 	return pg.cold > 0
 }
 

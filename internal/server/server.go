@@ -78,6 +78,9 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 		s.requestShutdown(false, nil)
 		return nil, errors.Join(err, s.close())
 	}
+	if s.db != nil {
+		s.running.Go(func() { s.keyspace.Spill(s.stopping, s.db.Save) })
+	}
 	s.log.Info("ready")
 	return s, nil
 }
@@ -111,6 +114,7 @@ func (s *Server) open(cfg config.Config, opts Options) (err error) {
 		host.Persistence, host.Saver = s.db.Info, s.db
 	}
 	s.keyspace = keyspace.New(data)
+	s.config.OnChange(func(cfg *config.Config) { s.keyspace.SetMaxMemory(cfg.MaxMemory) })
 	s.engine = command.NewEngine(s.keyspace, s.config, host)
 	if s.loops, err = netloop.Start(cfg.Loops, gate, s.log); err != nil {
 		return err
