@@ -56,7 +56,9 @@ func (t Table) Has(key []byte) bool {
 }
 
 // Entries yields every entry. The table must not change meanwhile.
-func (t Table) Entries() iter.Seq2[[]byte, []byte] { return t.each }
+func (t Table) Entries() iter.Seq2[[]byte, []byte] {
+	return func(yield func(key, value []byte) bool) { t.each(yield) }
+}
 
 func (t Table) each(yield func(key, value []byte) bool) { t.value().All()(yield) }
 

@@ -133,7 +133,9 @@ func (t *Table) contract() {
 }
 
 // All yields every entry. The table must not change meanwhile.
-func (t *Table) All() iter.Seq2[[]byte, []byte] { return t.each }
+func (t *Table) All() iter.Seq2[[]byte, []byte] {
+	return func(yield func(key, value []byte) bool) { t.each(yield) } // unlike a method value, this inlines
+}
 
 func (t *Table) each(yield func(key, value []byte) bool) {
 	if t.large == nil {

@@ -197,6 +197,9 @@ func TestSteadyChangesAllocateNothing(t *testing.T) {
 			tab.Put(key, []byte("one"))
 			tab.Put(key, []byte("another"))
 			tab.Get(key)
+			for range tab.All() {
+				break
+			}
 			tab.Delete(key)
 		})
 		if allocs != 0 {
