@@ -1,6 +1,8 @@
 package command
 
 import (
+	"strings"
+
 	"quern/internal/script"
 	"quern/resp"
 )
@@ -10,6 +12,8 @@ const (
 	leastScriptMemory = 64 << 20
 	mostScriptMemory  = 1 << 30
 )
+
+const errNotInScript replyError = "ERR This Redis command is not allowed from script"
 
 // keptScriptReply is the largest buffer for replies to scripts that is kept for reuse.
 const keptScriptReply = 64 << 10
@@ -98,11 +102,14 @@ func (r *scriptRun) admit(args [][]byte) (*command, error) {
 	cmd, err := e.table.resolve(args)
 	switch {
 	case cmd == nil:
+		if why := omitted("", args[0]); why != nil {
+			return nil, errorf("%s: %s", errNotInScript, strings.TrimPrefix(why.Error(), "ERR "))
+		}
 		return nil, replyError("ERR Unknown Redis command called from script")
 	case err != nil:
 		return cmd, replyError("ERR Wrong number of args calling Redis command from script")
 	case cmd.is(noScript):
-		return cmd, replyError("ERR This Redis command is not allowed from script")
+		return cmd, errNotInScript
 	case r.readOnly && cmd.is(write|publishes):
 		return cmd, replyError("ERR Write commands are not allowed from read-only scripts.")
 	case !cmd.is(write):

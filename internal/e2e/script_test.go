@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"errors"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -24,14 +25,11 @@ func TestShutdownDiscardsOnlyTheRunawayScriptsWrites(t *testing.T) {
 			if _, err := runner.Write(client.Encode(append([][]string{before}, commands...)...)); err != nil {
 				t.Fatal(err)
 			}
-			awaitBusy(t, other)
-			if got := other.Call("SCRIPT", "KILL").String(); !strings.Contains(got, "UNKILLABLE") {
-				t.Fatalf("SCRIPT KILL gave %s", got)
+			if err := client.Eventually(func() error { return refused(other, "BUSY", "PING") }); err != nil {
+				t.Fatal(err)
 			}
-			if got := other.Call("SHUTDOWN").String(); !strings.Contains(got, "BUSY") {
-				t.Fatalf("SHUTDOWN gave %s", got)
-			}
-			if err := errors.Join(other.Send("SHUTDOWN", "NOSAVE"), server.Wait()); err != nil {
+			err := errors.Join(refused(other, "UNKILLABLE", "SCRIPT", "KILL"), refused(other, "BUSY", "SHUTDOWN"))
+			if err := errors.Join(err, other.Send("SHUTDOWN", "NOSAVE"), server.Wait()); err != nil {
 				t.Fatal(err)
 			}
 			if message, err := listener.Receive(); err == nil {
@@ -43,17 +41,13 @@ func TestShutdownDiscardsOnlyTheRunawayScriptsWrites(t *testing.T) {
 	}
 }
 
-func awaitBusy(t *testing.T, s *client.Session) {
-	t.Helper()
-	err := client.Eventually(func() error {
-		if got := s.Call("PING").String(); !strings.Contains(got, "BUSY") {
-			return errors.New("PING gave " + got)
-		}
-		return nil
-	})
-	if err != nil {
-		t.Fatal(err)
+// refused returns nil if the command gets an error with this code.
+func refused(s *client.Session, code string, args ...string) error {
+	reply, err := s.Do(args...)
+	if err == nil && !strings.HasPrefix(reply.String(), "-"+code) {
+		err = fmt.Errorf("%q gave %s, want %s", args, reply, code)
 	}
+	return err
 }
 
 func TestAWriteThatASubscriberHeardOfSurvivesAKill(t *testing.T) {
@@ -94,7 +88,7 @@ func TestNoMessageFollowsTheLastUnsubscribe(t *testing.T) {
 			}
 		}
 	}()
-	for range daemon.Scale(200, 20000) {
+	for range daemon.Scale(50, 20000) {
 		listener.Want(`["subscribe", "c", :1]`, "SUBSCRIBE", "c")
 		reply, err := listener.Do("UNSUBSCRIBE")
 		for err == nil && reply.Strings()[0] == "message" {

@@ -10,8 +10,15 @@ import (
 	"github.com/yuin/gopher-lua/parse"
 )
 
-// maxSource bounds the time and memory of a compilation, which cannot be interrupted.
-const maxSource = 4 << 20
+// These bound the time and memory of a compilation, which cannot be interrupted.
+// gopher-lua compares every name and literal with all the constants before it.
+const (
+	maxSource      = 4 << 20
+	maxComparisons = 1e9
+)
+
+// maxBatch is the last batch of a constructor's items that an instruction can name.
+const maxBatch = 511
 
 // Chunk is compiled code. It runs only on the machine that compiled it.
 type Chunk struct{ proto *lua.FunctionProto }
@@ -30,7 +37,11 @@ func (m *Machine) Compile(source, name string) (chunk *Chunk, err error) {
 	if err != nil {
 		return nil, syntaxError(err, source, name)
 	}
-	r := rewriter{marker: m.marker, recursive: localFunctions(source)}
+	recursive, comparisons := survey(source)
+	if comparisons > maxComparisons {
+		return nil, fmt.Errorf("%s: too many different constants; pass data as arguments", name)
+	}
+	r := rewriter{marker: m.marker, recursive: recursive}
 	if tree = r.polled(tree, 1); r.err != nil {
 		return nil, syntaxError(r.err, source, name)
 	}
@@ -38,6 +49,7 @@ func (m *Machine) Compile(source, name string) (chunk *Chunk, err error) {
 	if err != nil {
 		return nil, syntaxError(err, source, name)
 	}
+	proto.IsVarArg &^= lua.VarArgNeedsArg // else every run builds an "arg" table that it cannot see
 	m.link(proto)
 	return &Chunk{proto}, nil
 }
@@ -57,23 +69,26 @@ func syntaxError(err error, source, name string) error {
 	return fmt.Errorf("%s:%d: %s near '%.80s'", name, line, e.Message, token)
 }
 
-// localFunctions reports, for each function in the order written, whether it
-// is a "local function f", which can see f. The syntax tree does not tell that
-// from "local f = function", which cannot.
-func localFunctions(source string) []bool {
+// survey reports, for each function in the order written, whether it is a
+// "local function f", which can see f: the syntax tree does not tell that from
+// "local f = function", which cannot. It also bounds the compiler's comparisons.
+func survey(source string) (recursive []bool, comparisons int) {
 	var (
-		local    []bool
 		lexer    parse.Lexer
 		previous int
 	)
-	scanner := parse.NewScanner(strings.NewReader(source), "")
+	scanner, constants := parse.NewScanner(strings.NewReader(source), ""), map[string]struct{}{}
 	for {
 		token, err := scanner.Scan(&lexer)
 		if err != nil || token.Type == parse.EOF {
-			return local
+			return recursive, comparisons
 		}
-		if token.Type == parse.TFunction {
-			local = append(local, previous == parse.TLocal)
+		switch token.Type {
+		case parse.TFunction:
+			recursive = append(recursive, previous == parse.TLocal)
+		case parse.TIdent, parse.TNumber, parse.TString:
+			constants[token.Str] = struct{}{}
+			comparisons += len(constants)
 		}
 		previous = token.Type
 	}
@@ -84,6 +99,7 @@ func localFunctions(source string) []bool {
 // reserves for each function.
 func (m *Machine) link(proto *lua.FunctionProto) {
 	proto.Code = slices.Clone(proto.Code)
+	numberBatches(proto.Code)
 	proto.DbgSourcePositions = slices.Clone(proto.DbgSourcePositions)
 	proto.DbgCalls = slices.Clone(proto.DbgCalls)
 	for i, constant := range proto.Constants {
@@ -95,5 +111,23 @@ func (m *Machine) link(proto *lua.FunctionProto) {
 	}
 	for _, inner := range proto.FunctionPrototypes {
 		m.link(inner)
+	}
+}
+
+// numberBatches mends long constructors. Past maxBatch, the number of a batch of
+// items goes in the word after its instruction, where gopher-lua leaves a zero.
+func numberBatches(code []uint32) {
+	var batches [256]uint32 // the latest, by the register of the table
+	for pc := 0; pc < len(code); pc++ {
+		if int(code[pc]>>26) != lua.OP_SETLIST {
+			continue
+		}
+		register, batch := byte(code[pc]>>18), code[pc]>>9&maxBatch
+		if batch == 0 {
+			pc++
+			batch = batches[register] + 1
+			code[pc] = batch
+		}
+		batches[register] = batch
 	}
 }

@@ -71,22 +71,23 @@ func TestTheWatcherEndsEveryKindOfEndlessRun(t *testing.T) {
 	}
 }
 
-func TestRunawayRecursionIsAnError(t *testing.T) {
+func TestWhatIsTooDeepOrTooLargeIsAnError(t *testing.T) {
 	m := New(never)
 	for source, want := range map[string]string{
-		`local function f() return 1 + f() end f()`:                                      "stack overflow",
-		`local function f(...) return 1 + f(1, ...) end f()`:                             "stack overflow",
-		`local function f() assert(pcall(f)) end f()`:                                    "C stack overflow",
-		`local function f() coroutine.wrap(f)() end f()`:                                 "C stack overflow",
-		`local function f() ("a"):gsub(".", f) end f()`:                                  "stack overflow",
-		`return setmetatable({}, {__index = function(t, k) return t[k] end}).x`:          "stack overflow",
-		`local mt = {}; mt.__tostring = tostring; return tostring(setmetatable({}, mt))`: "stack overflow",
-		`return ("a"):rep(1e5):find(("a?"):rep(1e5))`:                                    "pattern too complex",
-		`return select(2, loadstring("return " .. ("{"):rep(5000) .. ("}"):rep(5000)))`:  "too many syntax levels",
-		`return select(2, loadstring("return 1" .. ("+1"):rep(5000)))`:                   "too many syntax levels",
-		`return select(2, loadstring("function a" .. (".a"):rep(5000) .. "() end"))`:     "too many syntax levels",
-		`return select(2, loadstring("return 1" .. (" .. 1"):rep(5000)))`:                "register overflow",
-		`return select(2, xpcall(error, function() local function f() f() end f() end))`: "error in error handling",
+		`local function f() return 1 + f() end f()`:                                                                           "stack overflow",
+		`local function f(...) return 1 + f(1, ...) end f()`:                                                                  "stack overflow",
+		`local function f() assert(pcall(f)) end f()`:                                                                         "C stack overflow",
+		`local function f() coroutine.wrap(f)() end f()`:                                                                      "C stack overflow",
+		`local function f() ("a"):gsub(".", f) end f()`:                                                                       "stack overflow",
+		`return setmetatable({}, {__index = function(t, k) return t[k] end}).x`:                                               "stack overflow",
+		`local mt = {}; mt.__tostring = tostring; return tostring(setmetatable({}, mt))`:                                      "stack overflow",
+		`return ("a"):rep(1e5):find(("a?"):rep(1e5))`:                                                                         "pattern too complex",
+		`return select(2, loadstring("return " .. ("{"):rep(5000) .. ("}"):rep(5000)))`:                                       "too many syntax levels",
+		`return select(2, loadstring("return 1" .. ("+1"):rep(5000)))`:                                                        "too many syntax levels",
+		`return select(2, loadstring("function a" .. (".a"):rep(5000) .. "() end"))`:                                          "too many syntax levels",
+		`return select(2, loadstring("return 1" .. (" .. 1"):rep(5000)))`:                                                     "register overflow",
+		`return select(2, xpcall(error, function() local function f() f() end f() end))`:                                      "error in error handling",
+		`local t = {} for i = 1, 5e4 do t[i] = i end return select(2, loadstring("return {" .. table.concat(t, ",") .. "}"))`: "too many different constants",
 		`::top:: goto top`: "no labels",
 		`local t = {}; setmetatable(t, {__index = t}); return t.x`:                              "too many recursions",
 		`return string.rep("x", 2^40)`:                                                          "at most 512 MB",

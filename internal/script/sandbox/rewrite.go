@@ -17,7 +17,7 @@ const maxTreeDepth = 1000
 // gopher-lua compiles wrongly. It visits nodes in the order written.
 type rewriter struct {
 	marker    string
-	recursive []bool // see localFunctions
+	recursive []bool // see survey
 	functions int    // how many have been visited
 	depth     int
 	err       error

@@ -74,7 +74,7 @@ func (r *rewriter) concatenation(e *ast.StringConcatOpExpr) ast.Expr {
 }
 
 // constructor works round gopher-lua's storing of items in batches, which goes
-// wrong when anything but a plain item follows a full batch, or after 511 batches.
+// wrong when anything but a plain item follows a full batch.
 func (r *rewriter) constructor(e *ast.TableExpr) ast.Expr {
 	items := 0
 	for _, field := range e.Fields {
@@ -89,8 +89,11 @@ func (r *rewriter) constructor(e *ast.TableExpr) ast.Expr {
 		return e
 	}
 	last := e.Fields[len(e.Fields)-1].Value
-	if items == len(e.Fields) && !spreads(last) && items <= 511*lua.FieldsPerFlush {
+	if items == len(e.Fields) && !spreads(last) {
 		return e
+	}
+	if items > maxBatch*lua.FieldsPerFlush { // each is about to become a constant
+		r.fail(e.Line(), "too many items in a constructor with keys or a final call", "{")
 	}
 	if spreads(last) {
 		e.Fields = e.Fields[:len(e.Fields)-1]
