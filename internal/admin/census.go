@@ -179,7 +179,7 @@ func (n *count) list(c *conn, match string) (names []key, err error) {
 			n.complete = false
 			return names, nil
 		}
-		r, err := c.do("QLIST", cursor, "MATCH", match, "COUNT", strconv.Itoa(scanCount))
+		r, err := c.do("QLIST", cursor, "MATCH", match, "COUNT", strconv.Itoa(scanCount), "SOURCES")
 		if err != nil {
 			return nil, err
 		}

@@ -18,7 +18,7 @@ func TestMarkupInKeysAndJobsIsShownAsText(t *testing.T) {
 	s.Batch([]string{"LPUSH", markup, "<i>held</i>", `{"a":"<b>"}`, "\xff<b>"}, []string{"RPOPLPUSH", markup, "<u>working"},
 		[]string{"QPUSH", markup, "LEFT", "<s>later", "DELAY", "600"})
 	b := browse(s)
-	b.see("#queues tbody a", markup, "<u>working")
+	b.see("#queues tbody a", markup)
 	b.press("#queues tbody a", kb.Enter)
 	b.see("h1", markup)
 	b.see("#jobs pre", markup)
@@ -42,7 +42,9 @@ func TestAQueueIsFoundAndRepairedByKeyboard(t *testing.T) {
 	b.until(`document.querySelector("#queues tbody a")?.textContent ?? ""`, "mail")
 	b.press("#queues th:nth-child(3) button", kb.Enter)
 	b.see("#queues tbody a", "video", "audio", "mail")
-	b.do(chromedp.KeyEvent("/MAI"))
+	b.do(chromedp.KeyEvent("/"))
+	b.until("document.activeElement.id", "search")
+	b.press("#search", "MAI")
 	b.see("#queues tbody a", "mail")
 	b.press("#queues tbody a", kb.Enter)
 

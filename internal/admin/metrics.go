@@ -82,6 +82,10 @@ func (out scrape) server(fields info) {
 	version := prometheus.Labels{"version": key(fields["quern_version"]).label()}
 	out <- prometheus.MustNewConstMetric(prometheus.NewDesc("quern_build_info", "Always 1, with the version as a label.", nil, version), gauge, 1)
 	out.fields(fields, serverSeries, nil)
+	for reason, field := range refusalFields {
+		refusals := infoSeries{"quern_refusals_total", field, counter, "Clients refused or closed, by the limit that they met."}
+		out.fields(fields, []infoSeries{refusals}, prometheus.Labels{"reason": reason})
+	}
 	for _, t := range serverTimings {
 		out.timing(fields, t, nil)
 	}

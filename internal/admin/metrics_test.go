@@ -1,6 +1,7 @@
 package admin
 
 import (
+	"errors"
 	"fmt"
 	"net/http"
 	"os"
@@ -64,6 +65,17 @@ func TestAQueueThatEmptiesKeepsItsSeries(t *testing.T) {
 	s.wantMetrics("quern_up 1")
 }
 
+func TestAQueueThatWorkersKeepEmptyIsCountedAndItsProcessingListIsNot(t *testing.T) {
+	s := start(t)
+	s.Batch([]string{"LPUSH", "q", "a", "b"}, []string{"RPOP", "q", "2"}, []string{"LPUSH", "abandoned", "a"}, []string{"RPOP", "abandoned"},
+		[]string{"LPUSH", "leased", "a"}, []string{"QTAKE", "1", "leased", "working", "RIGHT", "LEASE", "600"})
+	if err := errors.Join(s.server.Open().Send("BRPOP", "q", "0"), s.AwaitInfo("clients", "blocked_clients", 1)); err != nil {
+		t.Fatal(err)
+	}
+	s.wantMetrics("quern_queues 2", `quern_queue_taken_total{db="0",queue="q"} 2`, `quern_queue_waiters{db="0",queue="q"} 1`,
+		`quern_queue_inflight_jobs{db="0",queue="leased"} 1`)
+}
+
 // A field of INFO that is renamed would otherwise drop its series, and silence an alert, unnoticed.
 func TestEveryMetricIsServedAndDocumentedAndAlertsUseNoOther(t *testing.T) {
 	s := start(t)
@@ -72,6 +84,9 @@ func TestEveryMetricIsServedAndDocumentedAndAlertsUseNoOther(t *testing.T) {
 		t.Fatal(r, err)
 	}
 	text := s.wantMetrics()
+	for reason := range refusalFields {
+		s.wantMetrics(`quern_refusals_total{reason="` + reason + `"} 0`)
+	}
 	names := regexp.MustCompile(`\bquern_[a-z_]+\b`)
 	read := func(path string) string {
 		content, err := os.ReadFile(path)

@@ -21,10 +21,6 @@ var serverSeries = []infoSeries{
 	{"quern_clients_blocked", "blocked_clients", gauge, "Clients waiting in a blocking command."},
 	{"quern_clients_limit", "maxclients", gauge, "The maxclients setting."},
 	{"quern_connections_total", "total_connections_received", counter, "Connections accepted."},
-	{"quern_connections_rejected_total", "rejected_connections", counter, "Connections refused."},
-	{"quern_query_buffer_disconnections_total", "client_query_buffer_limit_disconnections", counter, "Clients closed for sending too much."},
-	{"quern_output_buffer_disconnections_total", "client_output_buffer_limit_disconnections", counter, "Clients closed for leaving too much unread."},
-	{"quern_client_memory_disconnections_total", "evicted_clients", counter, "Clients closed to keep within maxmemory-clients."},
 	{"quern_commands_total", "total_commands_processed", counter, "Commands run."},
 	{"quern_memory_used_bytes", "used_memory", gauge, "Memory in use."},
 	{"quern_memory_limit_bytes", "maxmemory", gauge, "The maxmemory setting; 0 for none."},
@@ -36,6 +32,21 @@ var serverSeries = []infoSeries{
 	{"quern_checkpoint_ok", "rdb_last_bgsave_status", gauge, "0 if the last checkpoint failed."},
 	{"quern_checkpoint_lag_bytes", "checkpoint_lag_bytes", gauge, "Log that no checkpoint covers yet."},
 	{"quern_checkpoint_lag_seconds", "checkpoint_lag_seconds", gauge, "Age of the oldest change that no checkpoint covers."},
+}
+
+// refusalFields are the fields of INFO behind quern_refusals_total, by its reason label.
+var refusalFields = map[string]string{
+	"maxclients":        "rejected_by_maxclients",
+	"protected-mode":    "rejected_by_protected_mode",
+	"descriptors":       "rejected_by_descriptor_limit",
+	"tls-handshake":     "failed_tls_handshakes",
+	"timeout":           "client_timeout_disconnections",
+	"query-buffer":      "client_query_buffer_limit_disconnections",
+	"output-buffer":     "client_output_buffer_limit_disconnections",
+	"maxmemory-clients": "evicted_clients",
+	"protocol":          "protocol_error_disconnections",
+	"http-request":      "http_request_disconnections",
+	"password":          "acl_access_denied_auth",
 }
 
 // rowSeries come from the lines of INFO whose names begin with prefix. The rest of the name is a label.

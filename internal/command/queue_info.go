@@ -12,7 +12,7 @@ func queueInfoCommands() []command {
 		{name: "qinfo", arity: 2, flags: readonly | reaches, keys: oneKey, run: qinfo, syntax: "key", summary: "Give a queue's counts, age and totals."},
 		{
 			name: "qlist", arity: -2, flags: readonly | everyShard, run: qlist,
-			syntax: "cursor [MATCH pattern] [COUNT count]", summary: "List the queues, a few at a time.",
+			syntax: "cursor [MATCH pattern] [COUNT count] [SOURCES]", summary: "List the queues, a few at a time.",
 		},
 		{
 			name: "qpeek", arity: -3, flags: readonly | everyShard | slow, keys: oneKey, run: qpeek,
@@ -59,9 +59,9 @@ func qlist(c *Call) error {
 	if err != nil {
 		return err
 	}
-	var at [2]int
+	var at [3]int
 	o := scanOptions{count: 10}
-	if err = c.options(2, []option{{"match", 1}, {"count", 1}}, at[:]); err == nil && at[1] != 0 {
+	if err = c.options(2, []option{{"match", 1}, {"count", 1}, {"sources", 0}}, at[:]); err == nil && at[1] != 0 {
 		o.count, err = c.positive(at[1], "COUNT")
 	}
 	if err = cmp.Or(err, c.offLoop(o.count)); err != nil {
@@ -70,8 +70,11 @@ func qlist(c *Call) error {
 	if at[0] != 0 {
 		o.pattern = append([]byte{}, c.Arg(at[0])...)
 	}
-	names, cursor := c.engine.queues.Scan(c.Tx, cursor, o.count)
-	c.replyScan(cursor, slices.DeleteFunc(names, func(name string) bool { return !o.matches([]byte(name)) }))
+	names, next := c.engine.queues.Scan(c.Tx, cursor, o.count)
+	if at[2] != 0 {
+		names = c.engine.queues.Sources(c.Tx, names, cursor == 0)
+	}
+	c.replyScan(next, slices.DeleteFunc(names, func(name string) bool { return !o.matches([]byte(name)) }))
 	return nil
 }
 

@@ -115,6 +115,24 @@ func (qs *Queues) Scan(tx *keyspace.Tx, cursor uint64, count int) (names []strin
 	return names, next
 }
 
+// Sources turns one call's worth of Scan into the queues that workers take from. It drops the
+// lists that only hold other queues' leased jobs. To the first call it adds the lately emptied
+// lists that workers wait on, since a healthy queue is empty most of the time.
+func (qs *Queues) Sources(tx *keyspace.Tx, names []string, first bool) []string {
+	names = slices.DeleteFunc(names, func(name string) bool {
+		var q Queue
+		return q.Open(qs, tx, []byte(name)) == nil && q.Exists() && q.Leases() == q.Len() && (q.state == nil || !q.state.pending())
+	})
+	if first {
+		for name := range tx.Emptied {
+			if tx.Waiters([]byte(name), keyspace.TypeList) > 0 && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
 // Rebuild derives what is kept only in memory from a recovered keyspace. It needs every shard.
 func (qs *Queues) Rebuild(tx *keyspace.Tx) (err error) {
 	tx.Tick()

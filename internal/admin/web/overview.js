@@ -16,7 +16,9 @@ function trackTotals(entries) {
     for (const { history } of entries) totals[field] += Math.max(history.last[field] - (history.samples.at(-2) ?? history.last)[field], 0);
   }
   const sum = (field) => entries.reduce((n, entry) => n + entry.queue[field], 0);
-  return track("totals", { ...totals, ready: sum("ready"), inflight: sum("inflight"), dead: sum("dead") });
+  // Several queues may share one dead-letter list.
+  const deadLists = new Map(entries.map(({ queue }) => [`${queue.db} ${queue.deadLetter.id}`, queue.dead]));
+  return track("totals", { ...totals, ready: sum("ready"), inflight: sum("inflight"), dead: [...deadLists.values()].reduce((a, b) => a + b, 0) });
 }
 
 function serverFigures(history) {
