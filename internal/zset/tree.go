@@ -135,10 +135,11 @@ func (n *node) split(i int) {
 	}
 	var right node
 	if child.isLeaf() {
+		// Scores are mostly times, which rise, so the right half keeps the spare room.
 		half := child.count / 2
-		at := child.page.skip(0, half)
-		right = newLeaf(slices.Clone(child.page[at:]), child.count-half)
-		*child = newLeaf(slices.Clone(child.page[:at]), half)
+		left := slices.Clone(child.page[:child.page.skip(0, half)])
+		right = newLeaf(child.page.remove(0, half), child.count-half)
+		*child = newLeaf(left, half)
 	} else {
 		half := len(child.children) / 2
 		right = newInner(slices.Clone(child.children[half:]))

@@ -54,11 +54,7 @@ func (d *disk) load(t *testing.T) *Set {
 	return s
 }
 
-func compare(a, b Entry) int {
-	return cmp.Or(cmp.Compare(a.Score, b.Score), bytes.Compare(a.Member, b.Member))
-}
-
-func same(a, b Entry) bool { return compare(a, b) == 0 }
+func same(a, b Entry) bool { return a.Score == b.Score && bytes.Equal(a.Member, b.Member) }
 
 // expectShape checks the tree's invariants, and returns its height.
 func expectShape(t *testing.T, n *node) int {
@@ -88,7 +84,7 @@ func expectAll(t *testing.T, s *Set, model []Entry) {
 	}
 	var scanned []Entry
 	s.Scan(0, math.MaxInt, func(e Entry) { scanned = append(scanned, e) })
-	if slices.SortFunc(scanned, compare); !slices.EqualFunc(scanned, model, same) {
+	if slices.SortFunc(scanned, Entry.Compare); !slices.EqualFunc(scanned, model, same) {
 		t.Fatalf("the %d scanned entries differ from the model's %d", len(scanned), len(model))
 	}
 }
@@ -173,7 +169,7 @@ func (h *history) change(growing bool) {
 		return
 	}
 	h.set.Put(e.Member, e.Score)
-	at, _ := slices.BinarySearchFunc(h.model, e, compare)
+	at, _ := slices.BinarySearchFunc(h.model, e, Entry.Compare)
 	h.model = slices.Insert(h.model, at, e)
 }
 
@@ -305,7 +301,7 @@ func TestLoadRefusesDamageOrYieldsAConsistentSet(t *testing.T) {
 				if s, err := Load(damaged, d.read); err != nil {
 					refused++
 				} else {
-					expectAll(t, s, slices.SortedFunc(s.All(), compare))
+					expectAll(t, s, slices.SortedFunc(s.All(), Entry.Compare))
 				}
 			}
 		}
