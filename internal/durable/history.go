@@ -43,10 +43,11 @@ func (h *history) close() {
 	h.finish(h.begin(), errClosed)
 }
 
-func (h *history) requested() bool {
+// requested reports whether a checkpoint has been asked for, and whether anyone waits for it.
+func (h *history) requested() (wanted, awaited bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return h.wanted
+	return h.wanted, len(h.waiters) > 0
 }
 
 // begin starts a checkpoint, and returns the waiters whom it will satisfy.

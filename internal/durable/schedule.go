@@ -75,8 +75,8 @@ func (d *DB) step(tick bool) {
 		d.tidy()
 	}
 	now := time.Now()
-	switch {
-	case d.history.requested() || !now.Before(d.retryAt) && d.due(now):
+	switch wanted, awaited := d.history.requested(); {
+	case awaited || !now.Before(d.retryAt) && (wanted || d.due(now)):
 		if err := d.checkpoint(); err != nil {
 			d.retryAt = time.Now().Add(max(patience, 4*time.Since(now)))
 		} else {

@@ -339,6 +339,17 @@ func TestCutDoesNoIOAndStartsASegment(t *testing.T) {
 	})
 }
 
+func TestHoldDelaysRepliesButNotWrites(t *testing.T) {
+	dir := fake.New()
+	l := open(t, dir, No)
+	l.Hold(true)
+	frame := l.write("a")
+	expect(t, "Safe while held", l.Safe(), 0)
+	expect(t, "log", contents(t, dir, Origin()), "a")
+	l.Hold(false)
+	expect(t, "Safe", l.Safe(), frame)
+}
+
 func TestTheAlarmRingsOnce(t *testing.T) {
 	l := open(t, fake.New(), No)
 	l.SetAlarm(2 * frameHeaderSize)
