@@ -94,7 +94,8 @@ func (s *Server) Start(more ...string) {
 	defer log.Close()
 	place := []string{"--bind", "127.0.0.1", "--port", s.Port, "--dir", s.Dir}
 	cmd := exec.Command(s.program, slices.Concat(place, s.flags, more)...)
-	cmd.Stdout, cmd.Stderr, cmd.Env = log, log, Environ()
+	cmd.Stdout, cmd.Stderr = log, log
+	cmd.Env = append(Environ(), "LC_ALL=C") // Redis sorts text by the locale.
 	if err := cmd.Start(); err != nil {
 		s.tb.Fatal(err)
 	}

@@ -123,11 +123,11 @@ func (p *pair) send(batch []request) {
 	}
 }
 
-// recent lists the last commands that share their first argument with args.
+// recent lists the last commands that mention the first of args.
 func (p *pair) recent(args []string) string {
 	var lines []string
 	for _, c := range p.history {
-		if len(c) < 2 || len(args) == 0 || slices.Contains(c[1:], args[0]) {
+		if len(args) == 0 || slices.Contains(c[1:], args[0]) {
 			lines = append(lines, "  "+show(c))
 		}
 	}
@@ -152,7 +152,9 @@ func agree(t *testing.T, got, want client.Reply, compare string) bool {
 		return false
 	}
 	if got.Kind == client.Error {
-		return got.Text == want.Text
+		// The two Lua compilers word their complaints differently.
+		const syntax = "ERR Error compiling script"
+		return got.Text == want.Text || strings.HasPrefix(got.Text, syntax) && strings.HasPrefix(want.Text, syntax)
 	}
 	switch compare {
 	case "":
