@@ -150,7 +150,7 @@ func (d *jsonDecoder) accept(kind token, length int, value lua.LValue) {
 // number reads the longest number that starts rest, as strtod does.
 func (d *jsonDecoder) number(rest string) {
 	const longestTail = 16 // of what may be dropped from the end of a would-be number
-	word := rest[:len(rest)-len(strings.TrimLeft(rest, "0123456789+-.xXabcdefABCDEFinftyINFTY"))]
+	word := rest[:len(rest)-len(strings.TrimLeft(rest, "0123456789+-.xXabcdefABCDEFintyINTY"))]
 	problem := token("invalid token")
 	if word != "" && (word[0] == '-' || isDigit(word[0])) {
 		problem = "invalid number"

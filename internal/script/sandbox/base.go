@@ -223,6 +223,9 @@ func Describe(value lua.LValue) string {
 	if text, ok := ToString(value); ok {
 		return text
 	}
+	if value.Type() == lua.LTUserData {
+		return "userdata: (nil)" // only cjson.null is one, and scripts know it by this text
+	}
 	return value.String()
 }
 

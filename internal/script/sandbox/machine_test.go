@@ -95,7 +95,7 @@ func TestWhatIsTooDeepOrTooLargeIsAnError(t *testing.T) {
 		`local function f(n) return n == 0 and "deep enough" or (f(n - 1)) end return f(15000)`: "deep enough",
 	} {
 		chunk, err := m.Compile(source, "test")
-		got := ""
+		var got string
 		if err != nil {
 			got = err.Error()
 		} else if result, failure := m.Run(chunk, 1<<30); failure == nil {

@@ -220,7 +220,8 @@ func (x *matcher) accepts(class string, s int) bool {
 
 func inSet(set string, c byte) bool {
 	set, negated := strings.CutPrefix(set, "^")
-	for found := false; set != ""; {
+	for set != "" {
+		var found bool
 		switch {
 		case set[0] == '%' && len(set) > 1:
 			found, set = inClass(set[1], c), set[2:]
