@@ -12,7 +12,8 @@ import (
 
 const (
 	scanCount  = 1000
-	maxScans   = 2000 // calls of QLIST in one census
+	scanTime   = requestTimeout / 3 // so that a busy server gives part of a count, and not a timeout
+	maxScans   = 2000               // calls of QLIST in one census
 	maxCounted = 100_000
 	maxNames   = 16 << 20 // bytes, of the queues counted
 	infoBatch  = 256
@@ -77,6 +78,7 @@ type count struct {
 	complete bool    // no limit cut it short
 
 	scans, nameBytes int
+	began            time.Time
 }
 
 // take counts the queues whose names match a glob, without the lists that hold their dead letters.
@@ -89,7 +91,7 @@ func (cs *census) take(c *conn, match string) (*count, error) {
 	if match == "*" {
 		known = cs.recall()
 	}
-	n := &count{complete: true}
+	n := &count{complete: true, began: time.Now()}
 	for db := range int(databases.int()) {
 		if err := n.database(c, db, match, known[db]); err != nil {
 			return nil, err
@@ -175,7 +177,7 @@ func (n *count) database(c *conn, db int, match string, known []key) error {
 
 func (n *count) list(c *conn, match string) (names []key, err error) {
 	for cursor := "0"; ; n.scans++ {
-		if n.scans >= maxScans || len(n.queues)+len(names) >= maxCounted || n.nameBytes >= maxNames {
+		if n.scans >= maxScans || len(n.queues)+len(names) >= maxCounted || n.nameBytes >= maxNames || time.Since(n.began) > scanTime {
 			n.complete = false
 			return names, nil
 		}

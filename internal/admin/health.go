@@ -1,7 +1,7 @@
 package admin
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"net/http"
 )
@@ -31,14 +31,21 @@ func alive(c *conn) error {
 // ready passes a server at its memory or disk bound, since workers must reach it to drain it.
 func ready(c *conn) error {
 	fields, err := c.info("persistence")
-	switch {
-	case err != nil:
+	if err := cmp.Or(err, fields.obstacle()); err != nil {
 		return err
-	case fields["loading"] == "1":
-		return errors.New("loading data")
-	case fields["aof_last_write_status"] == "err":
-		return errors.New("the log cannot be written")
 	}
 	_, err = c.do("PING")
 	return err
+}
+
+// obstacle says why a command on a queue would not be answered now. While the log cannot be written,
+// even a read waits for it.
+func (i info) obstacle() error {
+	switch {
+	case i["loading"] == "1":
+		return refusal("LOADING the server is loading its data")
+	case i["aof_last_write_status"] == "err":
+		return refusal("MISCONF the log cannot be written; check the disk")
+	}
+	return nil
 }

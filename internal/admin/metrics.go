@@ -29,7 +29,7 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 		c.options.Log.Warn("metrics are incomplete", "err", err)
 		up = 0
 	}
-	out.one("quern_up", "1 if the server answered every command of this scrape.", up)
+	out.one("quern_up", "1 if the server answered this scrape.", up)
 }
 
 func (c collector) collect(out scrape) error {
@@ -43,7 +43,7 @@ func (c collector) collect(out scrape) error {
 		return err
 	}
 	out.server(fields)
-	if fields["loading"] == "1" {
+	if fields.obstacle() != nil {
 		return nil
 	}
 	limit, err := server.setting("metrics-max-queues")

@@ -22,7 +22,7 @@ type overview struct {
 
 func (s *Server) overview(c *conn, params url.Values) (any, error) {
 	fields, err := c.info("everything")
-	if err != nil {
+	if err := cmp.Or(err, fields.obstacle()); err != nil {
 		return nil, err
 	}
 	n, err := s.census.take(c, containing(params.Get("search")))

@@ -22,5 +22,6 @@ export async function call(method, path, query) {
     throw new Error("The server does not answer.");
   }
   if (response.ok) return response.json();
-  throw Object.assign(new Error((await response.text()).replace(/^(ERR|CHANGED) /, "").trim()), { status: response.status });
+  const reason = (await response.text()).replace(/^[A-Z]+ /, "").replace(/\.?\s*$/, ".");
+  throw Object.assign(new Error(reason[0].toUpperCase() + reason.slice(1)), { status: response.status });
 }

@@ -33,7 +33,6 @@ export function diagnose(history) {
 // diagnoseServer returns what threatens every queue at once, from the numbers of INFO.
 export function diagnoseServer(s) {
   return [
-    s.aof_last_write_status === 0 && "The log cannot be written, so writes are refused.",
     s.rdb_last_bgsave_status === 0 && "The last checkpoint failed, so the log is growing.",
     s.maxdisk > 0 && s.disk_used_bytes > 0.9 * s.maxdisk && "The data directory is close to maxdisk.",
     s.connected_clients >= 0.9 * s.maxclients && "Connections are close to maxclients.",
