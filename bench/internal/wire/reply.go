@@ -16,8 +16,9 @@ func (c *Conn) Int() int { return c.number(':', "an integer") }
 func (c *Conn) Array() int { return c.number('*', "an array") }
 
 // Bulk reads a string that is not null. It is valid until the next read.
-func (c *Conn) Bulk() []byte {
-	n := c.number('$', "a string")
+func (c *Conn) Bulk() []byte { return c.body(c.number('$', "a string")) }
+
+func (c *Conn) body(n int) []byte {
 	if n < 0 || n > maxBulk {
 		c.failf("got a string of length %d", n)
 	}
@@ -36,7 +37,7 @@ func (c *Conn) Bulk() []byte {
 	return body[:n]
 }
 
-// Scalar reads an integer or a string, as text.
+// Scalar reads an integer or a string as text, or a null as "".
 func (c *Conn) Scalar() string {
 	if c.failed {
 		return ""
@@ -44,7 +45,10 @@ func (c *Conn) Scalar() string {
 	if kind, err := c.in.Peek(1); err == nil && kind[0] == ':' {
 		return string(c.line(':', "an integer"))
 	}
-	return string(c.Bulk())
+	if n := c.number('$', "a string"); n != -1 {
+		return string(c.body(n))
+	}
+	return ""
 }
 
 // Status reads a status reply. It is valid until the next read.

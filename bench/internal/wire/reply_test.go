@@ -18,7 +18,7 @@ func play(t *testing.T, replies string, split func(io.Reader) io.Reader, read fu
 func TestRightRepliesPassHoweverTheyAreSplit(t *testing.T) {
 	long := strings.Repeat("x", 200)
 	replies := "+OK\r\n:-12\r\n:5\r\n*-1\r\n*2\r\n$4\r\na\r\nb\r\n$0\r\n\r\n$200\r\n" + long + "\r\n" +
-		"*4\r\n$5\r\nready\r\n:3\r\n$3\r\nage\r\n$1\r\n7\r\n"
+		"*6\r\n$5\r\nready\r\n:3\r\n$6\r\npolicy\r\n$-1\r\n$3\r\nage\r\n$1\r\n7\r\n"
 	for _, split := range []func(io.Reader) io.Reader{iotest.OneByteReader, iotest.HalfReader, iotest.DataErrReader} {
 		err := play(t, replies, split, func(c *Conn) {
 			c.WantStatus("OK")
