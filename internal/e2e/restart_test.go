@@ -135,4 +135,3 @@ func expectState(t *testing.T, server *daemon.Server, want map[string]string, so
 		t.Fatalf("after a start from %s (-before +after):\n%.3000s", source, diff)
 	}
 }
-

@@ -107,6 +107,14 @@ func (k Key) capture() {
 // it calls cut, with every shard held. It must not be called again until the
 // snapshot has been given to Stored.
 func (ks *Keyspace) Freeze(cut func()) *Snapshot {
+	snap := ks.freeze(cut)
+	for i := range ks.group.Len() {
+		ks.gather(snap, i)
+	}
+	return snap
+}
+
+func (ks *Keyspace) freeze(cut func()) *Snapshot {
 	tx := ks.OwnTx()
 	tx.holder.Await(ks.group.All())
 	tx.Publish() // entering may have served waiters
@@ -125,25 +133,26 @@ func (ks *Keyspace) Freeze(cut func()) *Snapshot {
 		deleted, s.deleted = append(deleted, s.deleted), nil
 	}
 	tx.holder.Release()
-
 	snap.Deleted = slices.Concat(deleted...)
-	for i := range ks.group.Len() {
-		var rows []Row
-		next := 0
-		tx.inSlices(i, func(s *Shard) bool {
-			if next == len(s.frozen) {
-				rows, s.captured, s.frozen = s.captured, nil, nil
-				return false
-			}
-			if e := s.frozen[next]; e != nil {
-				Key{tx, s, e}.capture()
-			}
-			next++
-			return true
-		})
-		snap.Rows = append(snap.Rows, rows...)
-	}
 	return snap
+}
+
+// gather captures what is still frozen in shard i, and adds the shard's rows to snap.
+func (ks *Keyspace) gather(snap *Snapshot, i int) {
+	var rows []Row
+	tx, next := ks.OwnTx(), 0
+	tx.inSlices(i, func(s *Shard) bool {
+		if next == len(s.frozen) {
+			rows, s.captured, s.frozen = s.captured, nil, nil
+			return false
+		}
+		if e := s.frozen[next]; e != nil {
+			Key{tx, s, e}.capture()
+		}
+		next++
+		return true
+	})
+	snap.Rows = append(snap.Rows, rows...)
 }
 
 // inSlices calls step with shard i held until it returns false, and lets others
