@@ -169,6 +169,27 @@ func TestADamagedKeyStopsTheStartUntilRepairDropsIt(t *testing.T) {
 	}
 }
 
+func TestRepairOfLeasedJobsLeavesAQueueThatWorks(t *testing.T) {
+	for _, victim := range []string{"job-00020", "working"} { // a chunk of the processing list, and its key
+		server := daemon.Quern(t)
+		s := server.Open()
+		pushNumbered(s, "jobs", 0, 50)
+		s.Batch([]string{"QTAKE", "1", "jobs", "working", "LEFT", "COUNT", "50", "LEASE", "1000"}, []string{"SAVE"})
+		server.Stop()
+		flip(t, server.Dir+"/store.db", victim)
+		wantTool(t, false, []string{"check", "--repair", server.Dir}, "lost: ")
+
+		server.Start()
+		s = server.Open()
+		for _, job := range s.Call("LRANGE", "working", "0", "-1").Strings() {
+			s.Want(":1", "LREM", "working", "1", job)
+		}
+		if info := s.Call("QINFO", "jobs").String(); !strings.Contains(info, `"inflight", :0`) {
+			t.Errorf("without %s, QINFO gives %s", victim, info)
+		}
+	}
+}
+
 func TestRepairChangesNothingWhenNothingCanBeSaved(t *testing.T) {
 	server := daemon.Quern(t)
 	server.Open().Call("SET", "k", "v")

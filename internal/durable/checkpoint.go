@@ -70,7 +70,7 @@ func (d *DB) storeSnapshot() error {
 	}
 	d.snapshot.stored()
 	d.covered, d.snapshot = markOf(d.store.Meta()), nil
-	d.history.cover(d.log.Last() > d.covered.Frame)
+	d.history.cover(d.covered.Frame, d.log.Last() > d.covered.Frame)
 	if err := d.log.Trim(d.covered); err != nil {
 		d.opts.Logger.Warn("cannot delete an old segment of the log", "error", err)
 	}

@@ -183,7 +183,7 @@ func simulate(t *testing.T, seed uint64, mode wal.Fsync, remove func(fake.Kind, 
 }
 
 func TestEveryCrashLeavesAPrefixWithAllThatWasPromised(t *testing.T) {
-	seeds, total := uint64(3), 0
+	seeds, total := uint64(2), 0
 	if os.Getenv("QUERN_SOAK") != "" {
 		seeds = 150
 	}

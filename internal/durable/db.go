@@ -110,7 +110,7 @@ func open(opts Options, dir disk.Dir, vfs string) (*DB, error) {
 		OnSafe: opts.Release, OnFatal: opts.Fatal,
 		OnChange: func() { d.review(); d.poke() },
 	})
-	d.history.lastSave = time.Now()
+	d.history.lastSave, d.history.frame = time.Now(), s.Meta().Frame
 	d.loading.active.Store(true)
 	d.measure()
 	return d, nil

@@ -95,7 +95,7 @@ func TestClosingWithoutASaveWaitsForNoShardAndStoresNothingUnlogged(t *testing.T
 		s := openSlow(t, dir, slog.New(slog.DiscardHandler))
 		must(t, s.db.Recover(t.Context(), s))
 		want, _ := s.do(job(1, jobSize))
-		s.db.Checkpoint()
+		s.db.Save(nil)
 		synctest.Wait()
 		start := time.Now()
 		must(t, s.db.Close(false))

@@ -14,7 +14,8 @@ type history struct {
 	running bool
 	closed  bool
 
-	err        error // of the last checkpoint
+	err        error  // of the last checkpoint
+	frame      uint64 // the last that it covers
 	count      int64
 	spent      time.Duration
 	last       time.Duration
@@ -59,11 +60,11 @@ func (h *history) begin() []func(error) {
 	return waiters
 }
 
-// cover notes that a snapshot is stored, and whether the log has more.
-func (h *history) cover(more bool) {
+// cover notes that the store has everything up to a frame, and whether the log has more.
+func (h *history) cover(frame uint64, more bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if h.dirtySince = (time.Time{}); more {
+	if h.frame, h.dirtySince = frame, (time.Time{}); more {
 		h.dirtySince = h.started
 	}
 }

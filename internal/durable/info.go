@@ -28,6 +28,7 @@ func (d *DB) Info() iter.Seq2[string, string] {
 
 	h := &d.history
 	h.mu.Lock()
+	number("rdb_changes_since_last_save", int64(max(d.log.Last(), h.frame)-h.frame))
 	either("rdb_bgsave_in_progress", h.wanted || h.running, "1", "0")
 	number("rdb_last_save_time", h.lastSave.Unix())
 	either("rdb_last_bgsave_status", h.err == nil, "ok", "err")

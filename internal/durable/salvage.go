@@ -153,18 +153,10 @@ func (s *salvage) loadKey(ctx context.Context, row *store.Row) error {
 	if s.loading = false; err != nil {
 		return blame(store.ErrDamaged, err)
 	}
-	if err := s.rebuild.add(row, s.read...); err != nil || keyspace.Type(row.Type) != keyspace.TypeList {
+	if err := s.rebuild.add(row, s.read...); err != nil {
 		return err
 	}
-
-	// Loading a list reads none of its chunks, but fetching them names them all.
-	l, err := list.Load(row.Head, func(id uint64) ([]byte, error) { return s.source.Part(row.ID, id) })
-	if err != nil {
-		return err
-	}
-	var chunks chunkNames
-	_ = l.Fetch(0, l.Len(), &chunks) // fails if there are any
-	for _, id := range chunks {
+	for _, id := range s.recovery.Chunks(row.ID) {
 		data, err := s.source.Part(row.ID, id)
 		if isDamage(err) {
 			s.storeDamage(fmt.Errorf("list %.100q: %w", row.Name, err))
@@ -177,23 +169,14 @@ func (s *salvage) loadKey(ctx context.Context, row *store.Row) error {
 	return nil
 }
 
-// chunkNames is a list.Source that only notes what it is asked for.
-type chunkNames []uint64
-
-func (c *chunkNames) Chunk(id uint64, _ int) ([]byte, error) {
-	*c = append(*c, id)
-	return nil, list.ErrCold
-}
-
-func (c *chunkNames) ChunkWith(id uint64, size int, _ []byte) ([]byte, error) {
-	return c.Chunk(id, size)
-}
-
 // count removes the fillers, and counts what is left.
 func (s *salvage) count() error {
 	for id, key := range s.recovery.Keys() {
 		l, name := key.AsList(), key.Name()
 		if len(s.holes[id]) > 0 {
+			if err := endLostLeases(l); err != nil {
+				return err
+			}
 			lost, err := s.removeFillers(l)
 			if err != nil {
 				return err
@@ -229,4 +212,23 @@ func (s *salvage) removeFillers(l keyspace.List) (removed int, err error) {
 		}
 	}
 	return removed, nil
+}
+
+// endLostLeases ends the leases of elements that were in damaged chunks.
+func endLostLeases(l keyspace.List) error {
+	if l.Leases() == 0 {
+		return nil
+	}
+	var lost []uint64
+	for lease := range l.Book().All {
+		if _, _, err := l.FindLease(lease.ID); errors.Is(err, store.ErrRead) {
+			return err
+		} else if err != nil {
+			lost = append(lost, lease.ID)
+		}
+	}
+	for _, id := range lost {
+		l.EndLease(id)
+	}
+	return nil
 }

@@ -31,11 +31,8 @@ type checkpointer struct {
 	shrinking bool
 }
 
-// Checkpoint asks for a checkpoint, and does not wait for it.
-func (d *DB) Checkpoint() { d.Save(nil) }
-
-// Save asks for a checkpoint of every write made so far, and has done called
-// with its outcome, on another goroutine. Callers share checkpoints.
+// Save asks for a checkpoint of every write made so far. Callers share one. If
+// done is not nil, it is called with the outcome, on another goroutine.
 func (d *DB) Save(done func(error)) {
 	d.history.request(done)
 	d.poke()

@@ -70,6 +70,9 @@ func TestEachWayOfAskingMakesACheckpoint(t *testing.T) {
 			return nil
 		}))
 	}
+	if changes := infoField(s, "rdb_changes_since_last_save"); changes != "0" {
+		t.Errorf("%s changes since the last save", changes)
+	}
 	s.Want(":"+infoField(s, "rdb_last_save_time"), "LASTSAVE")
 	wantError(t, s, "ERR syntax error", "BGSAVE", "now")
 }

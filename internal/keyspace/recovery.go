@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+
+	"quern/internal/list"
 )
 
 // Recovery fills a new keyspace from the store and then the log. It holds every
@@ -35,6 +37,27 @@ func (r *Recovery) Finish() {
 
 // Keys yields what has been recovered so far, queue records included, by value id.
 func (r *Recovery) Keys() iter.Seq2[uint64, Key] { return maps.All(r.keys) }
+
+// Chunks returns the parts of a recovered value that it has not read: a list's cold chunks.
+func (r *Recovery) Chunks(id uint64) []uint64 {
+	var parts chunkNames
+	if l := r.keys[id].AsList(); l.Cold() {
+		_ = l.list.Fetch(0, l.Len(), &parts) // it fails, having asked for them all
+	}
+	return parts
+}
+
+// chunkNames is a [list.Source] that only notes what it is asked for.
+type chunkNames []uint64
+
+func (c *chunkNames) Chunk(part uint64, _ int) ([]byte, error) {
+	*c = append(*c, part)
+	return nil, list.ErrCold
+}
+
+func (c *chunkNames) ChunkWith(part uint64, size int, _ []byte) ([]byte, error) {
+	return c.Chunk(part, size)
+}
 
 // Meta applies the Meta of the stored snapshot, if there is one. It comes first.
 func (r *Recovery) Meta(meta []byte) error {

@@ -12,7 +12,7 @@ import (
 // inode is a file's contents, guarded by the mutex of its Dir.
 type inode struct {
 	data    []byte // as programs see it
-	durable []byte // as of the last Sync; replaced, never modified
+	durable []byte // as of the last Sync
 	edits   []edit // from durable to data
 }
 
@@ -39,7 +39,7 @@ func (n *inode) edit(e edit) {
 }
 
 func (n *inode) clone() *inode {
-	return &inode{slices.Clone(n.data), n.durable, slices.Clone(n.edits)}
+	return &inode{slices.Clone(n.data), slices.Clone(n.durable), slices.Clone(n.edits)}
 }
 
 // powerCut keeps some of the unsynced edits. A write may be torn anywhere, and
@@ -113,7 +113,10 @@ func (f *file) Truncate(size int64) error {
 
 func (f *file) Sync() error {
 	return f.dir.do(Sync, f.name, func() error {
-		f.node.durable, f.node.edits = slices.Clone(f.node.data), nil
+		for _, e := range f.node.edits {
+			f.node.durable = e.apply(f.node.durable)
+		}
+		f.node.edits = nil
 		return nil
 	})
 }
