@@ -8,6 +8,9 @@ import (
 	"quern/internal/config"
 )
 
+// httpDescriptors covers the 128 connections that the HTTP port takes, each with a socket pair.
+const httpDescriptors = 128 * 3
+
 // descriptorLimit returns the soft limit, which Go has raised as far as it may.
 func descriptorLimit() int {
 	var limit syscall.Rlimit
@@ -21,11 +24,14 @@ func descriptorLimit() int {
 // A client takes one, or three with TLS, and one more while it is slow to read,
 // which is allowed for in a quarter of them.
 func clientsThatFit(cfg *config.Config, limit int) int {
-	free, quarters := limit-min(64+4*cfg.Loops, limit/2), 5
+	reserved, quarters := 64+4*cfg.Loops, 5
+	if cfg.HTTP != "" {
+		reserved += httpDescriptors
+	}
 	if cfg.TLSPort != config.PortOff {
 		quarters = 13
 	}
-	return max(1, free*4/quarters)
+	return max(1, (limit-min(reserved, limit/2))*4/quarters)
 }
 
 func checkMaxClients(cfg *config.Config) error {

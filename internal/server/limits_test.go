@@ -28,8 +28,9 @@ func TestMaxClientsLeavesDescriptorsToSpare(t *testing.T) {
 	for _, c := range []struct {
 		limit, want int
 		tls         config.Port
-	}{{1024, 761, 0}, {1024, 292, 1}, {64, 25, 0}, {1, 1, 0}} {
-		if got := clientsThatFit(&config.Config{Loops: 2, TLSPort: c.tls}, c.limit); got != c.want {
+		http        string
+	}{{1024, 761, 0, ""}, {1024, 292, 1, ""}, {1024, 454, 0, ":1"}, {64, 25, 0, ""}, {1, 1, 0, ""}} {
+		if got := clientsThatFit(&config.Config{Loops: 2, TLSPort: c.tls, HTTP: c.http}, c.limit); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
 		}
 	}
@@ -98,7 +99,7 @@ func TestQueuedCommandsCountTowardsTheTotal(t *testing.T) {
 	f := start(t, "--maxmemory-clients", "1mb")
 	c := f.connect()
 	c.Call("MULTI")
-	for queued := 0; queued < 200; queued++ {
+	for range 200 {
 		if _, err := c.Do("RPUSH", "q", strings.Repeat("x", 8<<10)); err != nil {
 			break
 		}
