@@ -55,7 +55,7 @@ func TestRequestsMayBeSplitAtAnyByte(t *testing.T) {
 func TestALineOver64KBIsAProtocolError(t *testing.T) {
 	server := daemon.Quern(t)
 	for start, want := range map[string]string{
-		"ECHO ":   "too big inline request",
+		"inline":  "too big inline request",
 		"*":       "too big mbulk count string",
 		"*1\r\n$": "too big bulk count string",
 	} {
