@@ -37,7 +37,8 @@ func browse(s *site) tab {
 		// An exception, or anything that the content policy blocked. A refused call is the page's to show.
 		var seen []string
 		for m, err := range messages {
-			if err == nil && !(strings.HasPrefix(m.Text, "Failed to load") && strings.Contains(m.URL, "/api/")) && (m.Type == "error" || m.Type == chromedp.ConsoleException) {
+			refused := strings.HasPrefix(m.Text, "Failed to load") && strings.Contains(m.URL, "/api/")
+			if err == nil && !refused && (m.Type == "error" || m.Type == chromedp.ConsoleException) {
 				seen = append(seen, m.Text)
 			}
 		}

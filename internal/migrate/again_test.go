@@ -7,7 +7,7 @@ import (
 )
 
 func TestJobsThatWorkersTookAreNotCopiedAgain(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Batch([]string{"RPUSH", "begun", "a", "b"}, []string{"RPUSH", "emptied", "a"}, []string{"RPUSH", "there already", "a"})
 		r.dst.Call("RPUSH", "there already", "a")
 		r.run()
@@ -21,12 +21,12 @@ func TestJobsThatWorkersTookAreNotCopiedAgain(t *testing.T) {
 }
 
 func TestAnInterruptedRunLeavesNoPartOfAList(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		fill(r.src, "RPUSH", "q", 6000, "a job with the number %d")
-		ctx, cancel := context.WithCancel(t.Context())
+		ctx, cancel := context.WithCancel(r.t.Context())
 		r.during("copying", cancel)
 		if _, err := r.try(ctx); !errors.Is(err, context.Canceled) {
-			t.Fatalf("err = %v", err)
+			r.t.Fatalf("err = %v", err)
 		}
 		r.dst.Want(":0", "DBSIZE")
 		r.dst.Call("RPUSH", stagingPrefix+"of a run that was killed", "job")
@@ -36,12 +36,12 @@ func TestAnInterruptedRunLeavesNoPartOfAList(t *testing.T) {
 }
 
 func TestAKeyAtTheDestinationIsOverwrittenOnlyByReplace(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Call("RPUSH", "q", "theirs")
 		r.dst.Batch([]string{"SET", "q", "ours", "EX", "1000"}, []string{"SET", "other", "ours"})
 		for _, r.Update = range []bool{false, true} {
 			if s := r.run(`conflict: db 0 "q": the destination already holds another value; --replace overwrites it`); s != (Summary{Problems: 1}) {
-				t.Errorf("summary = %+v", s)
+				r.t.Errorf("summary = %+v", s)
 			}
 			r.dst.Want(`"ours"`, "GET", "q")
 		}
@@ -54,7 +54,7 @@ func TestAKeyAtTheDestinationIsOverwrittenOnlyByReplace(t *testing.T) {
 }
 
 func TestUpdateLetsOnlyUntouchedCopiesFollowTheirSource(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		for _, key := range []string{"both", "drained", "drained and fed", "grown", "kept longer"} {
 			r.src.Call("RPUSH", key, "a")
 		}
@@ -91,11 +91,11 @@ func TestUpdateFromASecondSourceSparesTheKeysOfTheFirst(t *testing.T) {
 }
 
 func TestTheWayBackRemovesTheJobsThatWereDoneMeanwhile(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Batch([]string{"RPUSH", "begun", "a", "b"}, []string{"RPUSH", "emptied", "a"}, []string{"SET", "same", "v"})
 		r.run()
 		r.dst.Batch([]string{"LPOP", "begun"}, []string{"LPOP", "emptied"}, []string{"RPUSH", "new", "c"})
-		back := newRig(t, r.to, r.from)
+		back := newRig(r.t, r.to, r.from)
 		back.Update = true
 		back.run()
 		back.wantEqual()
@@ -103,7 +103,7 @@ func TestTheWayBackRemovesTheJobsThatWereDoneMeanwhile(t *testing.T) {
 }
 
 func TestWhatChangesAtTheSourceDuringARunIsNamed(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Batch([]string{"RPUSH", "drained", "a"}, []string{"RPUSH", "q", "a", "b"})
 		r.during("copying", func() { r.src.Batch([]string{"RPOPLPUSH", "q", "working"}, []string{"LPOP", "drained"}) })
 		r.run(
@@ -117,7 +117,7 @@ func TestWhatChangesAtTheSourceDuringARunIsNamed(t *testing.T) {
 }
 
 func TestAListThatShiftsBetweenPagesIsNeverPublishedTorn(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		fill(r.src, "RPUSH", "q", 6000, "a job with the number %d")
 		rotate := func() { r.src.Call("RPOPLPUSH", "q", "q") }
 		r.OnProgress = func(Progress) { rotate() }
@@ -130,7 +130,7 @@ func TestAListThatShiftsBetweenPagesIsNeverPublishedTorn(t *testing.T) {
 }
 
 func TestAJobPushedAtTheDestinationDuringTheCopyIsKept(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Batch([]string{"RPUSH", "q", "old"}, []string{"RPUSH", "beside it", "a"})
 		r.during("copying", func() { r.dst.Call("RPUSH", "q", "new") })
 		r.run(`conflict: db 0 "q": the destination already holds another value; --replace overwrites it`)
@@ -140,10 +140,10 @@ func TestAJobPushedAtTheDestinationDuringTheCopyIsKept(t *testing.T) {
 }
 
 func TestASecondImportAtTheSameTimeDoublesNothing(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Call("RPUSH", "q", "job")
 		r.during("copying", func() {
-			newRig(t, r.from, r.to).run()
+			newRig(r.t, r.from, r.to).run()
 			r.dst.Want(`"job"`, "LPOP", "q")
 		})
 		r.run()
@@ -152,7 +152,7 @@ func TestASecondImportAtTheSameTimeDoublesNothing(t *testing.T) {
 }
 
 func TestACopyThatReadsBackDifferentlyIsNotPublished(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Call("RPUSH", "q", "a", "b")
 		r.OnProgress = func(Progress) {
 			for _, key := range r.dst.Call("KEYS", stagingPrefix+"*").Strings() {

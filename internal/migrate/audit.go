@@ -34,7 +34,7 @@ func (m *migration) verify(ctx context.Context, keys []string) error {
 		case r.kind == "stream":
 			// A server that refuses the question has no groups.
 			if groups := m.source.XInfoGroups(ctx, r.key).Val(); len(groups) > 0 {
-				m.note(Skipped, r.key, fmt.Sprintf("its entries were copied, but not its %d consumer groups", len(groups)))
+				m.note(Skipped, r.key, fmt.Sprintf("its entries were copied, but not its consumer groups (%d)", len(groups)))
 			}
 		}
 	}
@@ -81,7 +81,7 @@ func (m *migration) nameUncopied(ctx context.Context) error {
 		return m.source.blame(err)
 	}
 	if len(policies) > 0 {
-		m.noteDatabase(Notice, fmt.Sprintf("its %d queue policies are not copied", len(policies)))
+		m.noteDatabase(Notice, fmt.Sprintf("its queue policies (%d) are not copied", len(policies)))
 	}
 	next := func(cursor uint64) *redis.ScanCmd {
 		cmd := redis.NewScanCmd(ctx, nil, "qlist", cursor, "match", m.Match, "count", batchKeys)
@@ -103,10 +103,10 @@ func (m *migration) nameQueueState(ctx context.Context, queues []string) error {
 	for i, queue := range queues {
 		info := infos[i].Val()
 		if n, _ := info["delayed"].(int64); n > 0 {
-			m.emit(Note{Skipped, m.source.db, &queue, fmt.Sprintf("its %d delayed jobs are not copied", n)})
+			m.emit(Note{Skipped, m.source.db, &queue, fmt.Sprintf("its delayed jobs (%d) are not copied", n)})
 		}
 		if n, _ := info["inflight"].(int64); n > 0 {
-			m.emit(Note{Skipped, m.source.db, &queue, fmt.Sprintf("its %d jobs in flight stay in their processing lists, with no lease to return them", n)})
+			m.emit(Note{Skipped, m.source.db, &queue, fmt.Sprintf("its jobs in flight (%d) stay in their processing lists, with no lease to return them", n)})
 		}
 		if n, _ := info["paused"].(int64); n > 0 {
 			m.emit(Note{Notice, m.source.db, &queue, "its copy is not paused"})

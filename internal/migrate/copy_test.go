@@ -9,7 +9,7 @@ import (
 )
 
 func TestEveryTypeAndExpiryIsCopiedAndTheSourceIsUnchanged(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		fill(r.src, "RPUSH", "long list", 6000, "a job with the number %d")
 		fill(r.src, "HSET", "long hash", 3000, "the field %d", "the value %d")
 		fill(r.src, "SADD", "long set", 3000, "the member %d")
@@ -31,20 +31,20 @@ func TestEveryTypeAndExpiryIsCopiedAndTheSourceIsUnchanged(t *testing.T) {
 		)
 		before := r.src.Dump()
 		if s := r.run(); s.Copied != int64(len(before)) || s.Problems != 0 {
-			t.Errorf("summary = %+v, want %d keys copied", s, len(before))
+			r.t.Errorf("summary = %+v, want %d keys copied", s, len(before))
 		}
 		r.wantEqual()
 		if diff := cmp.Diff(before, r.src.Dump()); diff != "" {
-			t.Errorf("the source changed:\n%.2000s", diff)
+			r.t.Errorf("the source changed:\n%.2000s", diff)
 		}
 		if s := r.run(); s != (Summary{Present: int64(len(before))}) {
-			t.Errorf("second run: summary = %+v, want all %d keys present", s, len(before))
+			r.t.Errorf("second run: summary = %+v, want all %d keys present", s, len(before))
 		}
 	})
 }
 
 func TestAStreamKeepsItsLastIDAndMayBeEmpty(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Batch(
 			[]string{"XADD", "trimmed", "5-1", "f", "v"}, []string{"XADD", "trimmed", "5-2", "f", "v"}, []string{"XDEL", "trimmed", "5-2"},
 			[]string{"XADD", "empty", "MAXLEN", "0", "9-3", "f", "v"},
@@ -57,16 +57,16 @@ func TestAStreamKeepsItsLastIDAndMayBeEmpty(t *testing.T) {
 }
 
 func TestMatchAndDatabaseNumbersChooseWhatIsCopied(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Batch([]string{"SET", "queue:zero", "v"}, []string{"SELECT", "2"}, []string{"MSET", "queue:a", "v", "cache:a", "v"})
-		r.To = endpoint(t, "redis://"+r.to.Addr+"/5")
-		if _, err := r.try(t.Context()); err == nil || !strings.Contains(err.Error(), "in both URLs") {
-			t.Errorf("two databases into one: err = %v", err)
+		r.To = endpoint(r.t, "redis://"+r.to.Addr+"/5")
+		if _, err := r.try(r.t.Context()); err == nil || !strings.Contains(err.Error(), "in both URLs") {
+			r.t.Errorf("two databases into one: err = %v", err)
 		}
-		r.From, r.Match = endpoint(t, "redis://"+r.from.Addr+"/2"), "queue:*"
+		r.From, r.Match = endpoint(r.t, "redis://"+r.from.Addr+"/2"), "queue:*"
 		r.run()
 		if got := data(r.dst); len(got) != 1 || got["5/queue:a"].Type != "string" {
-			t.Errorf("destination = %v, want 5/queue:a alone", got)
+			r.t.Errorf("destination = %v, want 5/queue:a alone", got)
 		}
 	})
 }
@@ -80,26 +80,26 @@ func TestADatabaseThatTheDestinationLacksIsNamed(t *testing.T) {
 }
 
 func TestAServerIsNotImportedIntoItself(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Call("SET", "k", "v")
-		r.To = endpoint(t, "redis://localhost:"+r.from.Port)
-		if _, err := r.try(t.Context()); err == nil || !strings.Contains(err.Error(), "same server") {
-			t.Errorf("err = %v", err)
+		r.To = endpoint(r.t, "redis://localhost:"+r.from.Port)
+		if _, err := r.try(r.t.Context()); err == nil || !strings.Contains(err.Error(), "same server") {
+			r.t.Errorf("err = %v", err)
 		}
 		r.src.Want(":1", "DBSIZE")
 	})
 }
 
 func TestPasswordsAreUsedAndNeverShown(t *testing.T) {
-	eachDirection(t, func(t *testing.T, r *rig) {
+	eachDirection(t, func(r *rig) {
 		r.src.Call("SET", "k", "v")
 		r.src.Call("CONFIG", "SET", "requirepass", "hush/1")
-		r.From = endpoint(t, "redis://:hush2@"+r.from.Addr)
-		if _, err := r.try(t.Context()); err == nil || !strings.HasPrefix(err.Error(), "source "+r.from.Addr+": WRONGPASS") || strings.Contains(err.Error(), "hush") {
-			t.Errorf("err = %v", err)
+		r.From = endpoint(r.t, "redis://:hush2@"+r.from.Addr)
+		if _, err := r.try(r.t.Context()); err == nil || !strings.HasPrefix(err.Error(), "source "+r.from.Addr+": WRONGPASS") || strings.Contains(err.Error(), "hush") {
+			r.t.Errorf("err = %v", err)
 		}
 		for _, user := range []string{":hush%2F1", "hush%2F1", "default:hush%2F1"} {
-			r.From = endpoint(t, "redis://"+user+"@"+r.from.Addr)
+			r.From = endpoint(r.t, "redis://"+user+"@"+r.from.Addr)
 			r.run()
 		}
 		r.dst.Want(`"v"`, "GET", "k")
@@ -133,8 +133,8 @@ func TestQueueStateThatIsNotInKeysIsNamed(t *testing.T) {
 	)
 	r.run(
 		`notice: db 0 "q": its copy is not paused`,
-		`notice: db 0: its 1 queue policies are not copied`,
-		`skipped: db 0 "later": its 1 delayed jobs are not copied`,
-		`skipped: db 0 "q": its 1 jobs in flight stay in their processing lists, with no lease to return them`,
+		`notice: db 0: its queue policies (1) are not copied`,
+		`skipped: db 0 "later": its delayed jobs (1) are not copied`,
+		`skipped: db 0 "q": its jobs in flight (1) stay in their processing lists, with no lease to return them`,
 	)
 }

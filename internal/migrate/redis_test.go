@@ -19,8 +19,8 @@ func init() {
 func TestConsumerGroupsAreNamed(t *testing.T) {
 	r := newRig(t, daemon.Redis(t), daemon.Quern(t))
 	r.src.Batch([]string{"XGROUP", "CREATE", "unused", "g", "$", "MKSTREAM"}, []string{"XADD", "s", "1-1", "f", "v"}, []string{"XGROUP", "CREATE", "s", "g", "0"})
-	r.run(`skipped: db 0 "s": its entries were copied, but not its 1 consumer groups`,
-		`skipped: db 0 "unused": its entries were copied, but not its 1 consumer groups`)
+	r.run(`skipped: db 0 "s": its entries were copied, but not its consumer groups (1)`,
+		`skipped: db 0 "unused": its entries were copied, but not its consumer groups (1)`)
 	r.wantEqual()
 }
 

@@ -31,9 +31,9 @@ type rig struct {
 	notes    []string
 }
 
-func eachDirection(t *testing.T, test func(*testing.T, *rig)) {
+func eachDirection(t *testing.T, test func(*rig)) {
 	for _, d := range directions {
-		t.Run(d.name, func(t *testing.T) { test(t, newRig(t, d.from(t), d.to(t))) })
+		t.Run(d.name, func(t *testing.T) { test(newRig(t, d.from(t), d.to(t))) })
 	}
 }
 
