@@ -23,7 +23,7 @@ func expiryCommands() []command {
 	sets := func(name, arg string, unit timeUnit, summary string) command {
 		return command{
 			name: name, arity: -3, flags: write, keys: oneKey, syntax: "key " + arg + " [NX|XX|GT|LT]", summary: summary,
-			run: func(c *Call) error { return expire(c, unit) },
+			run: func(c *Call) error { return expire(c, unit) }, reachesIf: unit.mayHavePassed,
 		}
 	}
 	reads := func(name string, unit timeUnit, summary string) command {
@@ -50,6 +50,11 @@ func (u timeUnit) origin(now int64) int64 {
 		return 0
 	}
 	return now
+}
+
+// mayHavePassed reports whether EXPIRE may delete its key, and so send leased jobs to their queues.
+func (u timeUnit) mayHavePassed(args [][]byte) bool {
+	return u.absolute || len(args[2]) > 0 && (args[2][0] == '0' || args[2][0] == '-')
 }
 
 // expiryTime parses argument i, which must be at least least, and returns Unix milliseconds.

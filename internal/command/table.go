@@ -41,6 +41,8 @@ type command struct {
 	summary    string
 	replacedBy string    // set if the command is deprecated
 	subs       []command // chosen by the second argument; run, if set, serves the bare name
+	// reachesIf picks out the calls that reach, of a command that seldom does.
+	reachesIf func(args [][]byte) bool
 
 	// Set by newTable. A subcommand's name becomes "parent|name".
 	id    int

@@ -62,6 +62,9 @@ func (c *Call) enqueue() {
 		args[i], store = store[:len(arg):len(arg)], store[len(arg):]
 	}
 	t.commands, t.flags = append(t.commands, queued{c.cmd, args}), t.flags|c.cmd.flags
+	if c.cmd.reachesIf != nil && c.cmd.reachesIf(args) {
+		t.flags |= reaches
+	}
 	c.engine.route(c.cmd, args, &t.shards)
 	c.Reply.Status("QUEUED")
 }

@@ -8,27 +8,39 @@ import (
 	"quern/shard"
 )
 
-// Clock runs at the machine's pace, so short timeouts end by themselves, and can skip ahead, so no test sleeps.
+// Clock can skip ahead, so no test sleeps. Unless it is frozen it also runs at the machine's pace, so short
+// timeouts end by themselves.
 type Clock struct {
-	system shard.SystemClock
-	ahead  atomic.Int64 // milliseconds
+	system   shard.SystemClock
+	frozenAt int64        // zero if it runs
+	ahead    atomic.Int64 // milliseconds
 
 	mu     sync.Mutex
-	alarms map[*func()]struct{}
+	alarms map[*func()]int64
 }
 
 // Now implements [shard.Clock].
-func (c *Clock) Now() int64 { return c.system.Now() + c.ahead.Load() }
+func (c *Clock) Now() int64 {
+	if c.frozenAt != 0 {
+		return c.frozenAt + c.ahead.Load()
+	}
+	return c.system.Now() + c.ahead.Load()
+}
 
 // At implements [shard.Clock].
 func (c *Clock) At(when int64, ring func()) (cancel func()) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.alarms == nil {
-		c.alarms = map[*func()]struct{}{}
+		c.alarms = map[*func()]int64{}
 	}
-	c.alarms[&ring] = struct{}{}
-	stop := c.system.At(when-c.ahead.Load(), ring)
+	c.alarms[&ring] = when
+	stop := func() {}
+	if c.frozenAt == 0 {
+		stop = c.system.At(when-c.ahead.Load(), ring)
+	} else if when <= c.Now() {
+		ring()
+	}
 	return func() {
 		stop()
 		c.mu.Lock()
@@ -37,12 +49,34 @@ func (c *Clock) At(when int64, ring func()) (cancel func()) {
 	}
 }
 
-// Skip puts the clock forward. Every alarm rings, and those that were early are set again by their owners.
+// Skip puts the clock forward, and rings the alarms. If the clock runs, those that are early ring too, and are set
+// again by their owners.
 func (c *Clock) Skip(d time.Duration) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.ahead.Add(d.Milliseconds())
-	for ring := range c.alarms {
-		(*ring)()
+	for ring, when := range c.alarms {
+		if c.frozenAt == 0 || when <= c.Now() {
+			(*ring)()
+		}
 	}
+}
+
+// Ringing reports whether an alarm is due and its owner has yet to finish a turn at it.
+func (c *Clock) Ringing() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, when := range c.alarms {
+		if when <= c.Now() {
+			return true
+		}
+	}
+	return false
+}
+
+// forget drops the alarms of a server that has stopped.
+func (c *Clock) forget() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	clear(c.alarms)
 }

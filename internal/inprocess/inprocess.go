@@ -11,35 +11,65 @@ import (
 	"quern/internal/config"
 	"quern/internal/daemon"
 	"quern/internal/server"
+	"quern/shard"
 )
 
 // Server is a server that lasts as long as the test that started it.
 type Server struct {
 	Addr  string
+	Dir   string
 	Clock *Clock
 
+	tb     testing.TB
+	flags  []string
 	server *server.Server
 }
 
 // Start starts a server on a free port and a temporary directory, with flags followed by [daemon.ExtraFlags].
 func Start(tb testing.TB, flags ...string) *Server {
 	tb.Helper()
-	place := []string{"--bind", "127.0.0.1", "--port", "auto", "--dir", tb.TempDir(), "--loglevel", "warning"}
-	cfg, _, err := config.Load(slices.Concat(place, flags, daemon.ExtraFlags()), nil, nil)
-	if err != nil {
-		tb.Fatal(err)
+	return start(tb, new(Clock), flags)
+}
+
+// StartFrozen is Start with a clock that moves only when it is told to skip.
+func StartFrozen(tb testing.TB, flags ...string) *Server {
+	tb.Helper()
+	return start(tb, &Clock{frozenAt: shard.SystemClock{}.Now()}, flags)
+}
+
+func start(tb testing.TB, clock *Clock, flags []string) *Server {
+	tb.Helper()
+	s := &Server{Dir: tb.TempDir(), Clock: clock, tb: tb, flags: flags}
+	tb.Cleanup(s.stop)
+	s.Restart()
+	return s
+}
+
+// Restart stops the server, as SIGTERM would unless SHUTDOWN has said otherwise, and starts it on a new Addr,
+// with the same directory and clock, and more flags for this run alone. Only the test's goroutine may call it.
+func (s *Server) Restart(more ...string) {
+	s.tb.Helper()
+	s.stop()
+	place := []string{"--bind", "127.0.0.1", "--port", "auto", "--dir", s.Dir, "--loglevel", "warning"}
+	cfg, _, err := config.Load(slices.Concat(place, s.flags, daemon.ExtraFlags(), more), nil, nil)
+	if err == nil {
+		s.server, err = server.Start(context.Background(), cfg, server.Options{Version: "test", Stderr: s.tb.Output(), Clock: s.Clock})
 	}
-	clock := new(Clock)
-	s, err := server.Start(context.Background(), cfg, server.Options{Version: "test", Stderr: tb.Output(), Clock: clock})
 	if err != nil {
-		tb.Fatal(err)
+		s.tb.Fatal(err)
 	}
-	tb.Cleanup(func() {
-		if err := s.Close(); err != nil {
-			tb.Error(err)
-		}
-	})
-	return &Server{Addr: s.Addr(), Clock: clock, server: s}
+	s.Addr = s.server.Addr()
+}
+
+func (s *Server) stop() {
+	if s.server == nil {
+		return
+	}
+	if err := s.server.Close(); err != nil {
+		s.tb.Error(err)
+	}
+	s.server = nil
+	s.Clock.forget()
 }
 
 // AwaitIdle waits until no waiter, timer, watch or lock is left, and otherwise names those that are.

@@ -62,12 +62,19 @@ func (b *Book) LastTerms() *Terms {
 }
 
 // First returns the lease that runs out first, or nil. Of those that run out
-// together it is the latest, so that jobs return in the order that they had.
+// together, returning jobs go latest first, since each is put in front of the one
+// before, and then dying jobs oldest first. So both keep their order.
 func (b *Book) First() *Lease {
 	if b.Len() == 0 {
 		return nil
 	}
 	return b.due[0]
+}
+
+// Ends returns the oldest and the latest lease of a book that has any.
+func (b *Book) Ends() (oldest, latest *Lease) {
+	last := b.pages[len(b.pages)-1].leases
+	return b.pages[0].leases[0], last[len(last)-1]
 }
 
 // All yields the leases, oldest first. The book must not change meanwhile.
@@ -202,7 +209,7 @@ func (b *Book) Load(head []byte, read part.Reader) error {
 		if err != nil {
 			return err
 		}
-		for len(data) > 0 {
+		for more := true; more; more = len(data) > 0 { // no stored page is empty
 			l, rest, ok := Parse(data, b.last.Terms)
 			if data = rest; !ok || l.ID>>pageBits != number || l.ID <= b.last.ID {
 				return errStored
@@ -222,7 +229,14 @@ type deadlines []*Lease
 func (d deadlines) Len() int { return len(d) }
 
 func (d deadlines) Less(i, j int) bool {
-	return d[i].Deadline < d[j].Deadline || d[i].Deadline == d[j].Deadline && d[i].ID > d[j].ID
+	switch a, b := d[i], d[j]; {
+	case a.Deadline != b.Deadline:
+		return a.Deadline < b.Deadline
+	case a.Final() != b.Final():
+		return b.Final()
+	default:
+		return a.Final() == (a.ID < b.ID)
+	}
 }
 
 func (d deadlines) Swap(i, j int) {

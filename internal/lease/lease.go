@@ -22,11 +22,10 @@ type Lease struct {
 
 // Terms are fixed when a job is taken, and shared by leases taken alike.
 type Terms struct {
-	Source        string
-	End           list.End // of the source
-	Length        int64    // milliseconds
-	MaxDeliveries uint64   // zero is no limit
-	DeadLetter    string   // set if MaxDeliveries is
+	Source     string
+	End        list.End // of the source
+	Length     int64    // milliseconds
+	DeadLetter string   // set for a job's last allowed delivery, and only then
 	// Boot is random for each run of the server. Ids that a power cut takes from
 	// the log are given out again, so a receipt carries both.
 	Boot uint64
@@ -36,6 +35,9 @@ type Terms struct {
 
 // Totals are the counts of a source queue that change on other shards.
 type Totals struct{ InFlight, Acked atomic.Int64 }
+
+// Final reports whether the job dies, and does not return, when its lease runs out.
+func (t *Terms) Final() bool { return t.DeadLetter != "" }
 
 // Acknowledge counts a lease on these terms, if there was one, as having ended well.
 func (t *Terms) Acknowledge() {
@@ -51,11 +53,11 @@ func (t *Terms) count(n int64) {
 }
 
 // Append appends the stored form of a lease: as unsigned varints its id,
-// deadline, end, length, most deliveries, boot and the lengths of its two names,
+// deadline, end, length, boot and the lengths of its two names,
 // and then the names of its source and its dead-letter list.
 func (l *Lease) Append(b []byte) []byte {
 	for _, n := range [...]uint64{
-		l.ID, uint64(l.Deadline), uint64(l.End), uint64(l.Length), l.MaxDeliveries, l.Boot,
+		l.ID, uint64(l.Deadline), uint64(l.End), uint64(l.Length), l.Boot,
 		uint64(len(l.Source)), uint64(len(l.DeadLetter)),
 	} {
 		b = binary.AppendUvarint(b, n)
@@ -65,7 +67,7 @@ func (l *Lease) Append(b []byte) []byte {
 
 // Parse reads what Append wrote. It shares the terms of like, if they are the same.
 func Parse(b []byte, like *Terms) (l Lease, rest []byte, ok bool) {
-	var n [8]uint64
+	var n [7]uint64
 	for i := range n {
 		var width int
 		if n[i], width = binary.Uvarint(b); width <= 0 {
@@ -73,15 +75,15 @@ func Parse(b []byte, like *Terms) (l Lease, rest []byte, ok bool) {
 		}
 		b = b[width:]
 	}
-	if size := uint64(len(b)); n[0] == 0 || n[2] > uint64(list.Right) || n[6] > size || n[7] > size-n[6] {
+	if size := uint64(len(b)); n[0] == 0 || n[2] > uint64(list.Right) || n[5] > size || n[6] > size-n[5] {
 		return l, nil, false
 	}
 	terms := Terms{
-		End: list.End(n[2]), Length: int64(n[3]), MaxDeliveries: n[4], Boot: n[5],
-		Source: string(b[:n[6]]), DeadLetter: string(b[n[6]:][:n[7]]),
+		End: list.End(n[2]), Length: int64(n[3]), Boot: n[4],
+		Source: string(b[:n[5]]), DeadLetter: string(b[n[5]:][:n[6]]),
 	}
 	if like == nil || *like != terms {
 		like = new(terms)
 	}
-	return Lease{ID: n[0], Deadline: int64(n[1]), Terms: like}, b[n[6]+n[7]:], true
+	return Lease{ID: n[0], Deadline: int64(n[1]), Terms: like}, b[n[5]+n[6]:], true
 }

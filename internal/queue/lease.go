@@ -2,6 +2,7 @@ package queue
 
 import (
 	"bytes"
+	"cmp"
 	"strconv"
 
 	"quern/internal/keyspace"
@@ -83,6 +84,9 @@ func firstError(errs ...error) (first error) {
 	return first
 }
 
+// destination names the list that a job goes to when its lease runs out.
+func destination(l *lease.Lease) string { return cmp.Or(l.DeadLetter, l.Source) }
+
 // GiveBack ends a lease, and returns its job to its queue, after a delay in
 // milliseconds. A job that has had its last delivery goes to the dead-letter list.
 func (q *Queue) GiveBack(l *lease.Lease, delay int64) error {
@@ -90,10 +94,9 @@ func (q *Queue) GiveBack(l *lease.Lease, delay int64) error {
 	if err != nil {
 		return err
 	}
-	tag, name, end := list.Tag{Deliveries: e.Tag.Deliveries}, l.Source, l.End
-	dies := l.MaxDeliveries > 0 && tag.Deliveries >= l.MaxDeliveries
+	tag, name, end, dies := list.Tag{Deliveries: e.Tag.Deliveries}, destination(l), l.End, l.Final()
 	if dies {
-		tag.Origin, name, end = origin(l.Source, l.End), l.DeadLetter, list.Left
+		tag, end = list.Tag{Origin: origin(l.Source, l.End)}, list.Left
 	}
 	// The target may be this very list, so the job is copied out, and the target looked up twice.
 	store := append(append(q.tx.Scratch[:0], name...), e.Value...)
@@ -121,59 +124,23 @@ func (q *Queue) GiveBack(l *lease.Lease, delay int64) error {
 	return nil
 }
 
-// LeasesDue implements [keyspace.Keeper]. It returns one job.
+// LeasesDue implements [keyspace.Keeper]. It returns one job, unless the list has expired.
 func (qs *Queues) LeasesDue(tx *keyspace.Tx, l keyspace.List) error {
 	q := Queue{List: l, qs: qs, tx: tx}
-	first, expired := l.Book().First(), l.Expired()
-	if first == nil || first.Deadline >= tx.Now && !expired {
+	if l.Expired() {
+		return q.expireSome()
+	}
+	first := l.Book().First()
+	if first == nil || first.Deadline >= tx.Now {
 		l.WakeForLeases()
 		return nil
 	}
 	err := q.GiveBack(first, 0)
-	switch {
-	case err == nil || keyspace.Retry(err):
-		return err
-	case expired:
-		if err = qs.Expire(tx, l); err != nil && !keyspace.Retry(err) {
-			qs.reportStuck(tx, l.Name(), err)
-			l.SetExpiry(tx.Now + retryTime)
-			return nil
-		}
+	if err == nil || keyspace.Retry(err) {
 		return err
 	}
 	qs.reportStuck(tx, l.Name(), err)
 	l.TouchLease(first.ID, tx.Now+retryTime)
-	return nil
-}
-
-// Expire deletes a list now, first giving back its leased jobs. If some cannot
-// be given back, the list stays, and expires again a little later.
-func (qs *Queues) Expire(tx *keyspace.Tx, l keyspace.List) error {
-	var ids []uint64
-	var terms *lease.Terms
-	err := l.Fetch(0, l.Len())
-	for ls := range l.Book().All {
-		if ids = append(ids, ls.ID); ls.Terms != terms {
-			terms = ls.Terms
-			if err = firstError(err, tx.Reach([]byte(ls.Source))); ls.MaxDeliveries > 0 {
-				err = firstError(err, tx.Reach([]byte(ls.DeadLetter)))
-			}
-		}
-	}
-	if err != nil {
-		return err
-	}
-	q, name := Queue{List: l, qs: qs, tx: tx}, []byte(l.Name())
-	var stuck error
-	for i := len(ids) - 1; i >= 0; i-- { // the latest first, so that they regain their order
-		stuck = firstError(stuck, q.GiveBack(l.Book().Find(ids[i]), 0))
-	}
-	if stuck != nil {
-		qs.reportStuck(tx, l.Name(), stuck)
-		l.SetExpiry(tx.Now + retryTime)
-	} else if k := tx.Lookup(name); k == l.Key {
-		k.Delete()
-	}
 	return nil
 }
 

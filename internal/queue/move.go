@@ -2,8 +2,7 @@ package queue
 
 import (
 	"bytes"
-
-	"github.com/cespare/xxhash/v2"
+	"cmp"
 
 	"quern/internal/lease"
 	"quern/internal/list"
@@ -47,7 +46,7 @@ func (q *Queue) MoveTo(to *Queue, m Move) error {
 		return err
 	}
 	to.receive(m.Count)
-	terms := q.terms(m)
+	offer := q.offer(m)
 	if s := q.tracked(); s != nil {
 		s.taken += uint64(m.Count)
 	}
@@ -62,8 +61,8 @@ func (q *Queue) MoveTo(to *Queue, m Move) error {
 			tag.Deliveries = 0
 		}
 		switch {
-		case terms != nil && (old == nil || m.Lease > 0 || q.policy.Pattern == string(q.name)):
-			to.PushLeased(m.To, e.Value, tag.Deliveries+1, terms)
+		case offer != nil && (old == nil || m.Lease > 0 || q.policy.Pattern == string(q.name)):
+			to.PushLeased(m.To, e.Value, tag.Deliveries+1, offer.terms(tag.Deliveries+1))
 		case old != nil:
 			to.List.Push(m.To, e.Value, tag)
 		default:
@@ -79,29 +78,32 @@ func (q *Queue) MoveTo(to *Queue, m Move) error {
 	return nil
 }
 
-// terms returns the terms on which a move leases jobs, or nil if it does not.
-func (q *Queue) terms(m Move) *lease.Terms {
-	length, limit := m.Lease, 0
-	if p := q.policy; p != nil {
-		if limit = p.MaxDeliveries; length == 0 {
-			length = p.Lease
-		}
+// offer is the terms that a queue's leases share, for as long as jobs are taken alike.
+type offer struct {
+	usual, final lease.Terms
+	policy       *Policy
+}
+
+func (o *offer) terms(delivery uint64) *lease.Terms {
+	if p := o.policy; p != nil && p.MaxDeliveries > 0 && delivery >= uint64(p.MaxDeliveries) {
+		return &o.final
 	}
+	return &o.usual
+}
+
+// offer returns the terms on which a move leases jobs, or nil if it does not.
+func (q *Queue) offer(m Move) *offer {
+	length := cmp.Or(m.Lease, q.PolicyLease())
 	if length == 0 {
 		return nil
 	}
 	s := q.track()
-	if t := s.terms; t == nil || t.End != m.From || t.Length != length || s.termsPolicy != q.policy {
-		t = &lease.Terms{
-			Source: string(q.name), End: m.From, Length: length, MaxDeliveries: uint64(limit),
-			Boot: q.qs.boot, Totals: &s.totals,
-		}
-		if limit > 0 {
-			t.DeadLetter = q.policy.deadLetter(t.Source)
-		}
-		s.terms, s.termsPolicy = t, q.policy
+	if o := s.offer; o == nil || o.usual.End != m.From || o.usual.Length != length || o.policy != q.policy {
+		t := lease.Terms{Source: string(q.name), End: m.From, Length: length, Boot: q.qs.boot, Totals: &s.totals}
+		s.offer = &offer{usual: t, final: t, policy: q.policy}
+		s.offer.final.DeadLetter = q.policy.deadLetter(t.Source)
 	}
-	return s.terms
+	return s.offer
 }
 
 // rotate moves jobs within a list, with their leases and counts.
@@ -138,55 +140,4 @@ func (q *Queue) keepScratch(b []byte) {
 	if cap(b) <= 64<<10 {
 		q.tx.Scratch = b
 	}
-}
-
-// origin marks a dead letter with its queue, and with the end that it was taken from.
-func origin(queue string, end list.End) uint64 {
-	return (xxhash.Sum64String(queue)>>9|1)<<1 | uint64(end)
-}
-
-// DeadLetter names the list of the queue's dead letters.
-func (q *Queue) DeadLetter() []byte { return []byte(q.policy.deadLetter(string(q.name))) }
-
-// Redrive moves up to limit dead letters, oldest first, to the back of the queue:
-// the end opposite the one that they were taken from. It returns how many.
-func (q *Queue) Redrive(limit int) (int, error) {
-	var dead Queue
-	name := q.DeadLetter()
-	if err := q.tx.Reach(name); err != nil {
-		return 0, err
-	}
-	if err := dead.Open(q.qs, q.tx, name); err != nil || !dead.Exists() || bytes.Equal(name, q.name) {
-		return 0, err
-	}
-	// A list that a policy names may hold the dead letters of other queues too.
-	shared, scan := q.policy != nil && q.policy.DeadLetter != "", dead.Len()
-	if !shared {
-		scan = min(scan, limit)
-	}
-	if err := dead.FetchEnd(list.Right, scan); err != nil {
-		return 0, err
-	}
-	var mine []int
-	i, mark := dead.Len(), origin(string(q.name), list.Right)
-	dead.WalkEnd(list.Right, scan, func(e *list.Entry) {
-		if i--; len(mine) < limit && (!shared || e.Tag.Origin == 0 || e.Tag.Origin|1 == mark) {
-			mine = append(mine, i)
-		}
-	})
-	if err := q.Room(len(mine)); err != nil || len(mine) == 0 {
-		return 0, err
-	}
-	q.track()
-	q.ensure()
-	for _, i := range mine {
-		e, _ := dead.At(i) // fetched above
-		back := list.Left
-		if e.Tag.Origin != 0 {
-			back = 1 - list.End(e.Tag.Origin&1)
-		}
-		q.List.Push(back, e.Value, list.Tag{})
-		dead.Remove(i, e.Tag)
-	}
-	return len(mine), nil
 }

@@ -37,8 +37,7 @@ type state struct {
 	policies *policies // those that policy was matched in
 	policy   *Policy
 
-	terms       *lease.Terms // of the latest lease
-	termsPolicy *Policy
+	offer *offer // of the latest lease
 }
 
 // Size implements [keyspace.View].
