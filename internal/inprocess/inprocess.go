@@ -74,3 +74,6 @@ func (s *Server) stop() {
 
 // AwaitIdle waits until no waiter, timer, watch or lock is left, and otherwise names those that are.
 func (s *Server) AwaitIdle() error { return client.Eventually(s.server.Leftovers) }
+
+// Stopping is closed once SHUTDOWN has run.
+func (s *Server) Stopping() <-chan struct{} { return s.server.Stopping() }
