@@ -218,7 +218,8 @@ func (c *chunk) splice(start, size int, r *record) bool {
 	if total > chunkBytes {
 		return false
 	}
-	if start+n+len(right) <= cap(c.buf) {
+	// The buffer of a large entry is not kept: off could not span it.
+	if start+n+len(right) <= cap(c.buf) && cap(c.buf) <= chunkBytes {
 		c.buf = c.buf[:start+n+len(right)]
 		copy(c.buf[start+n:], right)
 		r.put(c.buf[start:][:n])

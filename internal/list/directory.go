@@ -168,16 +168,17 @@ func (d *directory) count(pg *page, s *slot, n int) {
 }
 
 // own makes a resident chunk safe to write to.
-func (d *directory) own(s *slot) {
+func (d *directory) own(pg *page, s *slot) {
 	if s.part != 0 {
 		d.resident -= cap(s.node.buf)
 		s.node.chunk = s.node.clone()
 		d.resident += cap(s.node.buf)
-		d.dropPart(s)
+		d.dropPart(pg, s)
 	}
 }
 
-func (d *directory) dropPart(s *slot) {
+func (d *directory) dropPart(pg *page, s *slot) {
+	pg.clean = false // it names the part
 	d.dropped = append(d.dropped, s.part)
 	d.stored -= int(s.size)
 	s.part, s.size, s.skip = 0, 0, 0
@@ -251,7 +252,7 @@ func (d *directory) remove(pageAt, from, to int) {
 			d.cold--
 		}
 		if s.part != 0 {
-			d.dropPart(s)
+			d.dropPart(pg, s)
 		} else {
 			freeBuffer(s.node.buf)
 		}

@@ -18,7 +18,7 @@ func (l *List) Remove(i int) {
 		d.remove(p.page, p.slot, p.slot+1)
 		return
 	}
-	d.own(s)
+	d.own(pg, s)
 	d.resident -= cap(s.node.buf)
 	s.node.remove(i)
 	s.node.shrink(2)
@@ -62,7 +62,7 @@ func (l *List) splice(i int, side End, value []byte, tag Tag, replace bool) {
 	p := d.find(i)
 	pg, s := d.at(p)
 	i -= p.start
-	d.own(s)
+	d.own(pg, s)
 	n := s.node
 	start, size := n.locate(i)
 	added := 0

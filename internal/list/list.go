@@ -97,7 +97,7 @@ func (d *directory) push(end End, r *record, now uint32) *node {
 	if d.len > 0 {
 		p = d.end(end)
 		if pg, s := d.at(p); s.resident() && len(s.node.records())+r.size() <= chunkBytes {
-			d.own(s)
+			d.own(pg, s)
 			before := cap(s.node.buf)
 			ok := s.node.push(end, r, now, chunkBytes)
 			if d.resident += cap(s.node.buf) - before; ok {
