@@ -50,6 +50,11 @@ func TestASmallEntryInPlaceOfALargeOneLeavesAnOrdinaryChunk(t *testing.T) {
 					at := (len(tr.model) - 1) * int(1-end)
 					tr.model = slices.Delete(tr.model, at, at+1)
 				}
+				var e Entry
+				tr.list.Peek(Left, &e)
+				tr.same(&e, 0)
+				tr.list.Peek(Right, &e)
+				tr.same(&e, len(tr.model)-1)
 			}
 			tr.verify()
 		})
