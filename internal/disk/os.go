@@ -95,7 +95,8 @@ func (d osDir) Free() (int64, error) {
 	if volume.Blocks == 0 { // a volume that states no size, such as ramfs
 		return 1 << 60, nil
 	}
-	return int64(min(volume.Bavail, 1<<60/uint64(volume.Bsize))) * int64(volume.Bsize), nil
+	block := uint64(volume.Bsize)
+	return int64(min(volume.Bavail, 1<<60/block) * block), nil
 }
 
 // osFile's Sync is os.File's, which on macOS also flushes the drive's cache,

@@ -19,8 +19,8 @@ type budget struct {
 }
 
 var (
-	errMaxDisk = errors.New("OOM command not allowed when used disk space is near 'maxdisk'.")
-	errVolume  = errors.New("OOM command not allowed when the disk that holds 'dir' is nearly full.")
+	errMaxDisk = errors.New("OOM command not allowed when used disk space is near 'maxdisk'")
+	errVolume  = errors.New("OOM command not allowed when the disk that holds 'dir' is nearly full")
 )
 
 // limits is what a budget allows, given the size of the store.

@@ -69,7 +69,7 @@ func inspect(ctx context.Context, dir disk.Dir) (*Report, error) {
 func survey(ctx context.Context, dir disk.Dir, rebuild *rebuild) (*salvage, error) {
 	source, openErr := store.Open(store.Options{Dir: dir, ReadOnly: true})
 	if openErr == nil {
-		defer source.Close() //nolint:errcheck // only read
+		defer source.Close()
 	} else if !errors.Is(openErr, fs.ErrNotExist) && !isDamage(openErr) {
 		return nil, openErr
 	}

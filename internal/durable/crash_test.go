@@ -85,7 +85,7 @@ func (l *life) hook(kind fake.Kind, name string) error {
 	}
 	switch {
 	case l.remove(kind, name):
-		return fake.Skip
+		return fake.ErrSkip
 	case fail:
 		return syscall.EIO
 	}

@@ -72,7 +72,7 @@ func replaceStore(ctx context.Context, dir disk.Dir) error {
 	if err := errors.Join(os.RemoveAll(path), disk.Make(path)); err != nil {
 		return err
 	}
-	defer os.RemoveAll(path) //nolint:errcheck // the next repair removes what is left
+	defer os.RemoveAll(path)
 	fresh, err := store.Open(store.Options{Dir: disk.OS(path)})
 	if err != nil {
 		return err

@@ -198,8 +198,8 @@ func (s *salvage) count() error {
 
 func (s *salvage) removeFillers(l keyspace.List) (removed int, err error) {
 	const round = 1 << 16 // few enough that their chunks may be read at once
-	for found := make([]int, round); len(found) == round && l.Len() > 0; removed += len(found) {
-		found = found[:0]
+	for more := true; more && l.Len() > 0; {
+		var found []int
 		err := l.Find(list.Search{Value: s.filler, From: list.Right}, func(i int, _ list.Tag) bool {
 			found = append(found, i)
 			return len(found) < round
@@ -210,6 +210,7 @@ func (s *salvage) removeFillers(l keyspace.List) (removed int, err error) {
 		for _, i := range found {
 			l.Remove(i)
 		}
+		removed, more = removed+len(found), len(found) == round
 	}
 	return removed, nil
 }

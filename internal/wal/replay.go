@@ -120,7 +120,7 @@ func Copy(from, to disk.Dir) error {
 		} else if err != nil {
 			return err
 		}
-		defer f.Close() //nolint:errcheck // only read
+		defer f.Close()
 		size, err := f.Size()
 		if err != nil {
 			return err

@@ -143,8 +143,9 @@ func FuzzFrames(f *testing.F) {
 		got := ""
 		s, err := Scan(damaged, Origin(), func(f Frame) error { got += string(f.Payload); return nil })
 		expect(t, "Scan", err, nil)
-		expect(t, "a prefix", strings.HasPrefix("onetwothree", got), true)
-		expect(t, "whole unless a tail is reported", got == "onetwothree", s.Tail == nil)
+		written := "onetwothree"
+		expect(t, "a prefix", strings.HasPrefix(written, got), true)
+		expect(t, "whole unless a tail is reported", got == written, s.Tail == nil)
 		expect(t, "DropTail", s.DropTail(damaged), nil)
 		expect(t, "log without its tail", contents(t, damaged, Origin()), got)
 	})

@@ -27,7 +27,7 @@ func (s *Scanned) End() Mark {
 
 // Tail is the part of a log from its first flaw on. None of it can be used,
 // since later effects build on the lost ones.
-type Tail struct {
+type Tail struct { //nolint:errname // it is an error only when Damaged
 	Path   string
 	Offset int64
 	Flaw   string
@@ -46,7 +46,7 @@ func (t *Tail) Error() string {
 	return fmt.Sprintf("the log is damaged in %s at offset %d: %s", t.Path, t.Offset, t.Flaw)
 }
 
-// ErrEffects, wrapped in an error from Scan's callback, says that the frame's
+// ErrEffects is what Scan's callback wraps to say that the frame's
 // payload makes no sense. The frame then begins a damaged Tail.
 var ErrEffects = errors.New("a frame cannot be applied")
 
@@ -60,11 +60,11 @@ func Scan(dir disk.Dir, from Mark, apply func(Frame) error) (*Scanned, error) {
 	numbers = slices.DeleteFunc(numbers, func(n uint64) bool { return n < from.Segment })
 	s := &Scanned{Last: from.Frame, from: from, synced: from.Frame, segments: numbers}
 	if len(numbers) == 0 || numbers[0] != from.Segment {
-		s.flaw(dir, from.Segment, 0, "the segment is missing").Damaged = true
+		s.flaw(dir, from.Segment, 0, "the segment is missing", true)
 	}
 	for i, number := range numbers {
 		if s.Tail == nil && number != from.Segment+uint64(i) {
-			s.flaw(dir, from.Segment+uint64(i), 0, "the segment is missing").Damaged = true
+			s.flaw(dir, from.Segment+uint64(i), 0, "the segment is missing", true)
 		}
 		if err := s.scanSegment(dir, number, apply); err != nil {
 			return nil, err
@@ -73,22 +73,23 @@ func Scan(dir disk.Dir, from Mark, apply func(Frame) error) (*Scanned, error) {
 	return s, nil
 }
 
-func (s *Scanned) flaw(dir disk.Dir, segment uint64, offset int64, flaw string) *Tail {
+// flaw begins the tail, unless an earlier one has.
+func (s *Scanned) flaw(dir disk.Dir, segment uint64, offset int64, flaw string, damaged bool) {
 	if s.Tail == nil {
 		s.Tail = &Tail{Path: disk.Join(dir, segmentName(segment)), Offset: offset, Flaw: flaw, segment: segment}
 	}
-	return s.Tail
+	s.Tail.Damaged = s.Tail.Damaged || damaged
 }
 
 func (s *Scanned) scanSegment(dir disk.Dir, number uint64, apply func(Frame) error) error {
 	segment, err := openSegment(dir, number)
 	if errors.Is(err, errSegmentHeader) {
-		s.flaw(dir, number, 0, errSegmentHeader.Error()).Damaged = true
+		s.flaw(dir, number, 0, errSegmentHeader.Error(), true)
 		return nil
 	} else if err != nil {
 		return err
 	}
-	defer segment.file.Close() //nolint:errcheck // only read
+	defer segment.file.Close()
 
 	r := newReader(segment)
 	for s.Tail == nil && r.offset < r.size {
@@ -98,11 +99,11 @@ func (s *Scanned) scanSegment(dir disk.Dir, number uint64, apply func(Frame) err
 		}
 		switch {
 		case errors.Is(err, ErrEffects):
-			s.flaw(dir, number, r.offset, err.Error()).Damaged = true
+			s.flaw(dir, number, r.offset, err.Error(), true)
 		case err != nil:
 			return err
 		case flaw != "":
-			s.flaw(dir, number, r.offset, flaw)
+			s.flaw(dir, number, r.offset, flaw, false)
 		default:
 			size := frameHeaderSize + int64(h.length)
 			s.Last, s.synced, s.Bytes = h.number, max(s.synced, h.synced), s.Bytes+size

@@ -4,6 +4,7 @@
 package fake
 
 import (
+	"errors"
 	"io/fs"
 	"maps"
 	"math/rand/v2"
@@ -30,15 +31,11 @@ const (
 
 // Hook runs before each operation, with no lock held, so it may block or copy
 // the directory. If it returns an error the operation fails, a write half-way
-// through. If it returns Skip the operation does nothing and reports success.
+// through. If it returns ErrSkip the operation does nothing and reports success.
 type Hook func(kind Kind, name string) error
 
-// Skip is what a Hook returns to take an operation out of the code under test.
-const Skip = skip("skipped")
-
-type skip string
-
-func (s skip) Error() string { return string(s) }
+// ErrSkip is what a Hook returns to take an operation out of the code under test.
+var ErrSkip = errors.New("skipped")
 
 // Dir implements disk.Dir.
 type Dir struct {
@@ -158,7 +155,7 @@ func (d *Dir) do(kind Kind, name string, operation func() error) error {
 }
 
 func failure(kind Kind, name string, err error) error {
-	if _, skipped := err.(skip); skipped || err == nil { //nolint:errorlint // Skip is never wrapped
+	if err == nil || errors.Is(err, ErrSkip) {
 		return nil
 	}
 	return &fs.PathError{Op: string(kind), Path: name, Err: err}

@@ -82,7 +82,7 @@ func (f *file) ReadAt(p []byte, offset int64) (int, error) {
 
 func (f *file) WriteAt(p []byte, offset int64) (int, error) {
 	err := f.dir.ask(Write, f.name)
-	if errors.Is(err, Skip) {
+	if errors.Is(err, ErrSkip) {
 		return len(p), nil
 	} else if err != nil {
 		p = p[:len(p)/2]
