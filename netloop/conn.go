@@ -87,7 +87,7 @@ func (c *Conn) Gone() bool {
 	}
 	var b [1]byte
 	fd := c.FD()
-	n, _, err := unix.Recvfrom(fd, b[:], unix.MSG_PEEK|unix.MSG_DONTWAIT)
+	n, err := peek(fd, b[:])
 	return (n == 0 && err == nil || errors.Is(err, unix.ECONNRESET)) && fd == c.FD()
 }
 

@@ -34,7 +34,7 @@ type echo struct {
 	frame  uint64
 	away   atomic.Bool
 	peak   atomic.Int64 // of its buffers
-	limit  int // if set, it uses no input, and allows this much
+	limit  int          // if set, it uses no input, and allows this much
 	served chan struct{}
 }
 

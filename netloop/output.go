@@ -106,7 +106,7 @@ func (c *Conn) send(n int) {
 
 // write returns how much the socket took, or -1 if it is broken.
 func (c *Conn) write(b []byte) int {
-	n, err := unix.Write(c.fd, b)
+	n, err := send(c.fd, b)
 	if err == nil {
 		return n
 	}

@@ -46,6 +46,7 @@ type command struct {
 
 	// Set by newTable. A subcommand's name becomes "parent|name".
 	id    int
+	upper string // the spelling that nearly all clients use, which is quicker to match
 	group string
 }
 
@@ -140,6 +141,7 @@ func newTable() *table {
 		if *slot != nil {
 			panic("command: two rows for " + cmd.name)
 		}
+		cmd.upper = strings.ToUpper(cmd.name)
 		*slot, cmd.id, t.all = cmd, len(t.all), append(t.all, cmd)
 		if cmd.subs != nil {
 			cmd.subs = append(cmd.subs, helpRow(cmd))
@@ -158,7 +160,7 @@ func (t *table) slot(name []byte) **command {
 	n := len(name)
 	i := uint(n) + uint(name[0]&31)<<6 + uint(name[n/2]&31)*37 + uint(name[n-1]&31)*11 + uint(name[min(1, n-1)]&31)*3
 	for ; ; i++ {
-		if slot := &t.slots[i%uint(len(t.slots))]; *slot == nil || is(name, (*slot).name) {
+		if slot := &t.slots[i%uint(len(t.slots))]; *slot == nil || string(name) == (*slot).upper || is(name, (*slot).name) {
 			return slot
 		}
 	}

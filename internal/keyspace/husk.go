@@ -1,7 +1,5 @@
 package keyspace
 
-import "quern/internal/lease"
-
 const (
 	huskCount   = 256
 	huskMaxName = 256
@@ -32,7 +30,7 @@ func (l List) leaveHusk() {
 	if l.vanish(); len(l.e.name) <= huskMaxName {
 		l.list.Reset()
 		if v := l.leased(); v != nil {
-			v.book = lease.Book{}
+			v.book.Reset()
 		}
 		l.shard.husks[l.e.hash%huskCount] = l.e
 	}

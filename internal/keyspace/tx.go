@@ -2,7 +2,6 @@ package keyspace
 
 import (
 	"errors"
-	"hash/maphash"
 
 	"quern/internal/list"
 )
@@ -46,6 +45,7 @@ type Tx struct {
 	lane      int
 	stamp     uint64
 	effects   *effects // nil while nothing is logged
+	routes    [8]routed
 	source    source
 	edits     uint64
 	commands  uint64 // run on the shards now held
@@ -119,7 +119,7 @@ func (tx *Tx) Publish() {
 // Reach returns ErrMore unless the shard of name is held. A command calls it,
 // before its first change, for any key that its arguments do not declare.
 func (tx *Tx) Reach(name []byte) error {
-	if i := tx.ks.group.Route(name); !tx.holder.Holds(i) {
+	if i := tx.Route(name); !tx.holder.Holds(i) {
 		tx.holder.Want(i)
 		return ErrMore
 	}
@@ -134,12 +134,8 @@ type address struct {
 }
 
 func (tx *Tx) address(db int, k kind, name []byte) address {
-	ks := tx.ks
-	return address{
-		shard: tx.holder.State(ks.group.Route(name)),
-		table: ks.slots[db]*kindCount + uint16(k),
-		hash:  uint32(maphash.Bytes(ks.seed, name)),
-	}
+	r := tx.route(name)
+	return address{tx.holder.State(int(r.shard)), tx.ks.slots[db]*kindCount + uint16(k), r.hash}
 }
 
 func (tx *Tx) find(a address, name []byte) Key {

@@ -24,6 +24,7 @@ type Book struct {
 	due     deadlines
 	last    Lease // the id and terms of the latest
 	dropped []uint64
+	spare   *page // an empty one, since a short list is forever emptied and refilled
 }
 
 type page struct {
@@ -118,7 +119,12 @@ func (b *Book) Add(lease Lease) {
 	}
 	at, i, hasPage, _ := b.search(l.ID)
 	if !hasPage {
-		b.pages = slices.Insert(b.pages, at, &page{number: l.ID >> pageBits})
+		p := b.spare
+		if b.spare = nil; p == nil {
+			p = new(page)
+		}
+		*p = page{number: l.ID >> pageBits, leases: p.leases}
+		b.pages = slices.Insert(b.pages, at, p)
 	}
 	p := b.pages[at]
 	p.leases, p.clean = slices.Insert(p.leases, i, l), false
@@ -140,7 +146,7 @@ func (b *Book) End(id uint64) *Terms {
 	p := b.pages[at]
 	l := p.leases[i]
 	if p.leases, p.clean = cut(p.leases, i), false; len(p.leases) == 0 {
-		b.pages = cut(b.pages, at)
+		b.pages, b.spare = cut(b.pages, at), p
 		b.drop(p)
 	}
 	heap.Remove(&b.due, l.place)
@@ -153,7 +159,7 @@ func (b *Book) End(id uint64) *Terms {
 
 // cut deletes an element. The first, which is the usual one, costs no copying.
 func cut[T any](s []*T, i int) []*T {
-	if i == 0 {
+	if i == 0 && len(s) > 1 {
 		s[0] = nil
 		return s[1:]
 	}
@@ -175,8 +181,13 @@ func (b *Book) AcknowledgeAll() {
 	for _, p := range b.pages {
 		b.drop(p)
 	}
-	b.pages, b.due = nil, nil
+	if len(b.due) > 0 || cap(b.due) > 1<<pageBits {
+		b.pages, b.due = nil, nil
+	}
 }
+
+// Reset readies an empty book to be stored as part of a new value.
+func (b *Book) Reset() { *b = Book{pages: b.pages, due: b.due, spare: b.spare} }
 
 // Flush hands over the pages that have changed. The head is the number of each
 // page, and a page is its leases.

@@ -30,7 +30,11 @@ func newBuffer(size int) []byte {
 	if p, ok := buffers[class].Get().(*byte); ok {
 		return unsafe.Slice(p, classes[class])[:0] //nolint:gosec // freeBuffer checked the capacity
 	}
-	return make([]byte, 0, classes[class])
+	b := make([]byte, 0, classes[class])
+	if cap(b) == chunkBytes {
+		expectMore(b)
+	}
+	return b
 }
 
 // freeBuffer takes a buffer that nothing else refers to.

@@ -136,13 +136,13 @@ func (c *chunk) drop(end End, n int) {
 		return
 	}
 	for {
-		kind, payload, size := outer(c.records(), end)
-		switch {
-		case kind == kindTick:
-			c.time[end] ^= tickChange(payload)
-		case n == 0:
+		if n == 0 && c.outerKind(end) != kindTick {
 			return
-		default:
+		}
+		kind, payload, size := outer(c.records(), end)
+		if kind == kindTick {
+			c.time[end] ^= tickChange(payload)
+		} else {
 			n--
 		}
 		if end == Left {
@@ -151,6 +151,13 @@ func (c *chunk) drop(end End, n int) {
 			c.buf = c.buf[:len(c.buf)-size]
 		}
 	}
+}
+
+func (c *chunk) outerKind(end End) uint8 {
+	if end == Left {
+		return c.buf[c.off] & 3
+	}
+	return c.buf[len(c.buf)-1] & 3
 }
 
 // walk decodes each entry into e, from one end, after passing over skip of them.

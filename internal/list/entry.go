@@ -114,16 +114,20 @@ func outer(b []byte, end End) (kind uint8, payload []byte, size int) {
 	if end == Right {
 		at, step = len(b)-1, -1
 	}
-	header, width := uint64(b[at]&0x7f), 1
-	for ; b[at] >= 0x80; width++ {
-		at += step
-		header |= uint64(b[at]&0x7f) << (7 * width)
+	// Every record has two bytes, so the usual headers are read without a loop.
+	header, width := uint64(b[at]), 1
+	if second := b[at+step]; header >= 0x80 {
+		header, width = header&0x7f|uint64(second&0x7f)<<7, 2
+		for more := second; more >= 0x80; width++ {
+			more = b[at+step*width]
+			header |= uint64(more&0x7f) << (7 * uint(width) & 63)
+		}
 	}
-	n := int(header >> 2)
+	size = int(header>>2) + 2*width
 	if end == Right {
-		return uint8(header & 3), b[at-n : at], n + 2*width
+		b = b[len(b)-size:]
 	}
-	return uint8(header & 3), b[width : width+n], n + 2*width
+	return uint8(header & 3), b[width : size-width], size
 }
 
 func (e *Entry) decode(kind uint8, payload []byte) {
