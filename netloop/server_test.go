@@ -1,0 +1,32 @@
+package netloop
+
+import (
+	"errors"
+	"log/slog"
+	"slices"
+	"testing"
+)
+
+func TestAFewConnectionsShareALoopAndManyAreSpreadEvenly(t *testing.T) {
+	s, err := Start(2, nil, slog.New(slog.DiscardHandler))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var loops []int
+	for range 2*Together + 2 {
+		peer, openErr := s.Pipe(func(c *Conn) Session {
+			loops = append(loops, c.Loop())
+			return new(echo)
+		})
+		if err = errors.Join(err, openErr); openErr == nil {
+			defer peer.Close()
+		}
+	}
+	if err := errors.Join(err, s.Stop(t.Context())); err != nil {
+		t.Fatal(err)
+	}
+	want := slices.Concat(slices.Repeat([]int{0}, Together), slices.Repeat([]int{1}, Together), []int{0, 1})
+	if !slices.Equal(loops, want) {
+		t.Errorf("the connections went to loops %v, want %v", loops, want)
+	}
+}
