@@ -72,7 +72,7 @@ type batch struct {
 func (x *executor) run(s *Session, in, out []byte) batch {
 	c, tx := &x.call, x.tx
 	c.session, c.Reply.Buf, c.Reply.RESP3 = s, out, s.resp3
-	tx.DB, tx.Frame, tx.Grown, tx.Loads = s.db, 0, 0, &s.loads
+	tx.DB, tx.Frame, tx.Grown, tx.Loads = s.db, s.after, 0, &s.loads
 	cfg := x.engine.config.Load()
 	s.parser.MaxBulk = int(cfg.ProtoMaxBulkLen)
 	s.parser.Guest = s.parser.Guest && cfg.RequirePass != ""
@@ -129,7 +129,7 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 	}
 
 	b.out, b.after = c.Reply.Buf, tx.Frame
-	s.db, s.resp3 = tx.DB, c.Reply.RESP3
+	s.db, s.resp3, s.after = tx.DB, c.Reply.RESP3, tx.Frame
 	c.session, c.Reply.Buf, c.args, tx.Loads = nil, nil, nil, nil
 	if b.used > batchBytes {
 		x.args = nil // they would pin a large input
@@ -150,13 +150,17 @@ func (s *Session) outrunsDisk(grown int) bool {
 // catchUp finishes what the session's last command left: waiters that it could
 // not settle, or its own links on shards that its server did not hold.
 func (x *executor) catchUp(s *Session) halt {
-	linked := s.wait.waiter.Linked()
+	next := goOn
+	if s.wait.active { // it blocked, and then could not settle
+		next = haltParked
+	}
+	linked := next == goOn && s.wait.waiter.Linked()
 	if linked {
 		shards := s.wait.waiter.Shards()
 		s.owed.Merge(&shards)
 	}
 	if s.owed.Empty() {
-		return goOn
+		return next
 	}
 	if x.holder.Acquire(&s.owed) {
 		if linked {
@@ -166,7 +170,7 @@ func (x *executor) catchUp(s *Session) halt {
 		return haltBusy
 	}
 	s.owed = shard.Set{}
-	return goOn
+	return next
 }
 
 // dispatch handles one request, and reports false if it is still to be run.
@@ -206,6 +210,11 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 			break
 		}
 		c.Reply.Buf = c.Reply.Buf[:start]
+		// Though it has changed nothing itself, a key that it looked up may have expired.
+		if keyspace.Retry(err) && !x.holder.Settle(&set) {
+			s.owed, b.halt = set, haltBusy
+			return false
+		}
 		if !errors.Is(err, keyspace.ErrMore) {
 			if b.halt = c.conclude(err); b.halt == haltBusy || b.halt == haltCold {
 				s.owed = set

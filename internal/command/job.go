@@ -53,10 +53,7 @@ func (j *job) Run(h *keyspace.Holder) {
 }
 
 // Abort implements [shard.Job]. The loop will find the group stalled, and say so.
-func (j *job) Abort() {
-	j.session.loads.Reset()
-	j.finish()
-}
+func (j *job) Abort() { j.finish() }
 
 // follow does what a halted batch needs, on a goroutine that holds up nobody.
 func (j *job) follow(h halt) {
@@ -89,6 +86,7 @@ func (j *job) follow(h halt) {
 }
 
 func (j *job) finish() {
+	j.session.loads.Reset() // a command that was refused on its second try has left them
 	if j.large {
 		j.large = false
 		<-j.session.engine.largeLoad

@@ -28,6 +28,7 @@ type Session struct {
 	watch  *keyspace.Watch
 
 	owed  shard.Set // shards to hold before the next command runs
+	after uint64    // the frame on which its commands so far depend, and so all that follow
 	loads keyspace.Loads
 	grown int // bytes that it has added to lists under the present pressure
 	later func(*resp.Writer)
@@ -73,6 +74,7 @@ func (s *Session) Serve(in, out []byte) netloop.Result {
 		return r
 	}
 
+	s.after = max(s.after, r.After)
 	b := s.loop.run(s, in[r.Used:], r.Out)
 	r.Used, r.Out, r.After = r.Used+b.used, b.out[:len(b.out)-b.unsettled], max(r.After, b.after)
 	switch b.halt {
