@@ -34,7 +34,7 @@ type jobHistory struct {
 	holder     delivery // the latest recorded, unless it was given back
 	numbers    uint64   // a bit for each delivery number seen
 	acked      bool
-	unanswered bool // an acknowledgement was sent as the server or the worker died
+	unanswered time.Duration // when the delivery was got whose acknowledgement the server died without answering
 }
 
 // deliveries checks what all workers are told against the promises of a lease.
@@ -54,6 +54,9 @@ func (ds *deliveries) take(d delivery) error {
 		return fmt.Errorf("job %d is under two live leases: %+v and %+v", d.job, h.holder, d)
 	case d.number > 0 && h.numbers&(1<<d.number) != 0:
 		return fmt.Errorf("job %d has had delivery %d twice", d.job, d.number)
+	}
+	if d.asked > h.unanswered { // so that acknowledgement settled nothing, and excuses no loss
+		h.unanswered = 0
 	}
 	h.holder, h.numbers = d, h.numbers|1<<d.number
 	ds.taken++
@@ -90,7 +93,7 @@ func (ds *deliveries) answer(d delivery, settled bool) error {
 func (ds *deliveries) noAnswer(d delivery) {
 	ds.mu.Lock()
 	defer ds.mu.Unlock()
-	ds.jobs[d.job].unanswered = true
+	ds.jobs[d.job].unanswered = max(ds.jobs[d.job].unanswered, d.got)
 }
 
 func (ds *deliveries) progress() int {
@@ -109,7 +112,7 @@ func (ds *deliveries) audit(dead []int) error {
 		switch {
 		case deaths[job] > 1 || deaths[job] == 1 && h.acked:
 			return fmt.Errorf("job %d is doubled: dead %d times, and %+v", job, deaths[job], h)
-		case deaths[job] == 0 && !h.acked && !h.unanswered:
+		case deaths[job] == 0 && !h.acked && h.unanswered == 0:
 			return fmt.Errorf("job %d is lost: %+v", job, h)
 		}
 	}

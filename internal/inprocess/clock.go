@@ -1,10 +1,12 @@
 package inprocess
 
 import (
+	"errors"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"quern/internal/client"
 	"quern/shard"
 )
 
@@ -62,16 +64,18 @@ func (c *Clock) Skip(d time.Duration) {
 	}
 }
 
-// Ringing reports whether an alarm is due and its owner has yet to finish a turn at it.
-func (c *Clock) Ringing() bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, when := range c.alarms {
-		if when <= c.Now() {
-			return true
+// AwaitQuiet waits until the owner of every alarm that is due has had a turn at it.
+func (c *Clock) AwaitQuiet() error {
+	return client.Eventually(func() error {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		for _, when := range c.alarms {
+			if when <= c.Now() {
+				return errors.New("an alarm goes unanswered")
+			}
 		}
-	}
-	return false
+		return nil
+	})
 }
 
 // forget drops the alarms of a server that has stopped.

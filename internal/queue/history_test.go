@@ -40,11 +40,16 @@ func TestRandomHistoriesAgreeWithTheModel(t *testing.T) {
 			h := &history{t: t, server: inprocess.StartFrozen(t, flags...), receipts: map[string]string{}}
 			h.generator = newGenerator(uint64(seed), &model{now: h.server.Clock.Now()}, cold)
 			h.model.flush()
-			h.connect()
+			if h.connect(); cold { // what cannot leave memory crowds out the lists
+				h.main.Batch([]string{"SELECT", "1"}, []string{"SET", "ballast", strings.Repeat("x", 380_000)}, []string{"SELECT", "0"})
+			}
 			for range 1500 {
 				h.step()
 			}
 			h.compare()
+			if cold && h.cold == 0 {
+				t.Error("no list went cold")
+			}
 			t.Logf("%d leases; a list was seen cold %d times; %d races were flushed away", h.model.leases, h.cold, h.races)
 		})
 	}
@@ -292,12 +297,7 @@ func (h *history) pass(ms int64) {
 func (h *history) skipTo(now int64) {
 	h.server.Clock.Skip(time.Duration(now-h.model.now) * time.Millisecond)
 	h.model.now = now
-	h.must(client.Eventually(func() error {
-		if h.server.Clock.Ringing() {
-			return errors.New("an alarm goes unanswered")
-		}
-		return nil
-	}))
+	h.must(h.server.Clock.AwaitQuiet())
 	h.main.Call("DBSIZE") // it takes every shard, so it follows any that is setting its next alarm
 }
 
