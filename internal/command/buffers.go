@@ -21,7 +21,7 @@ const (
 type buffers struct {
 	input, output atomic.Int64 // in the connection
 	pushed        atomic.Int64 // on its way to the connection
-	queued        atomic.Int64 // in a transaction or a blocked command
+	queued        atomic.Int64 // in a transaction, its reply, or a blocked command
 	overSoft      atomic.Int64 // when its output passed the soft limit, or zero
 }
 
@@ -95,6 +95,13 @@ func (s *Session) admitOutput(cfg *config.Config, unread int64) error {
 		since.Store(0)
 	}
 	return nil
+}
+
+// admitReply applies the limits to a reply that is still growing, and reports
+// whether the client is still there to take it.
+func (s *Session) admitReply(size int) bool {
+	s.account(&s.buffers.queued, size)
+	return !s.card.departed.Load() && s.admitOutput(s.engine.config.Load(), s.buffers.unread()+int64(size)) == nil
 }
 
 // depart reports whether the caller is the first to end the session.

@@ -17,8 +17,10 @@ const (
 )
 
 // replyRoom returns an error once the reply begun at start is too long to add to.
-func (c *Call) replyRoom(start int) error {
-	if len(c.Reply.Buf)-start > maxRepeatedReply {
+func (c *Call) replyRoom(start int) error { return repeatRoom(len(c.Reply.Buf) - start) }
+
+func repeatRoom(size int) error {
+	if size > maxRepeatedReply {
 		return errorf("ERR reply would exceed %d MB: ask for fewer values at a time", maxRepeatedReply>>20)
 	}
 	return nil

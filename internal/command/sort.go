@@ -105,14 +105,9 @@ func sortKey(c *Call) error {
 		items = items[:min(o.count, len(items))]
 	}
 
-	if o.gets == nil {
-		o.gets = [][]byte{[]byte("#")}
-	}
-	var results [][]byte
-	for _, item := range items {
-		for _, pattern := range o.gets {
-			results = append(results, sortLookup(c, pattern, item.element))
-		}
+	results, err := o.results(c, items)
+	if err != nil {
+		return err
 	}
 	if o.stores {
 		return sortStore(c, o.store, results)
@@ -197,6 +192,25 @@ func (o *sortOptions) order(c *Call, items []sortItem) error {
 		return bytes.Compare(a.text, b.text)
 	})
 	return nil
+}
+
+// results returns the elements, or what GET names for them, which may be one large value many times.
+func (o *sortOptions) results(c *Call, items []sortItem) (results [][]byte, err error) {
+	const sliceBytes = 24
+	size := sliceBytes * len(items) * len(o.gets)
+	for _, item := range items {
+		if o.gets == nil {
+			results = append(results, item.element)
+		}
+		for _, pattern := range o.gets {
+			if err := repeatRoom(size); err != nil {
+				return nil, err
+			}
+			result := sortLookup(c, pattern, item.element)
+			results, size = append(results, result), size+len(result)
+		}
+	}
+	return results, nil
 }
 
 // sortLookup returns a copy of what a BY or GET pattern names for an element, or nil.

@@ -117,9 +117,14 @@ func exec(c *Call) error {
 	if t.flags&slow != 0 {
 		c.Publish() // as before a script: see runScript
 	}
+	start, unanswered := len(c.Reply.Buf), false
 	c.Reply.Array(len(t.commands))
 	for _, q := range t.commands {
 		c.invoke(q.cmd, q.args)
+		// A transaction cannot stop half way, so it runs on for a client that has been closed.
+		if size := len(c.Reply.Buf) - start; unanswered || size > batchBytes && !s.admitReply(size) {
+			c.Reply.Buf, unanswered, s.quit = c.Reply.Buf[:start], true, true
+		}
 	}
 	if c.exec.held != nil {
 		c.Publish() // there may be no shard whose release would send the messages
