@@ -33,6 +33,7 @@ func (l *Log) Replay(from Mark, apply func(Frame) error) (*Scanned, error) {
 		if err != nil {
 			return nil, err
 		}
+		segment.synced = 0 // even an empty one may have a truncation to sync
 		l.setSegments(append(l.segments(), segment))
 		l.cutter.segment = segment
 	}

@@ -150,3 +150,16 @@ func FuzzFrames(f *testing.F) {
 		expect(t, "log without its tail", contents(t, damaged, Origin()), got)
 	})
 }
+
+func TestASegmentEmptiedByRecoveryIsSyncedBeforeFramesInTheNextCount(t *testing.T) {
+	dir := fake.New()
+	open(t, dir, No).write("torn")
+	data, crashed := readFile(t, dir, segmentName(1)), dir.Kill()
+	writeFile(t, crashed, segmentName(1), data[:len(data)-1])
+	l := open(t, crashed, No)
+	expect(t, "Prepare", l.Prepare(), nil)
+	l.Cut()
+	l.write("synced")
+	expect(t, "Sync", l.Sync(), nil)
+	expectDurable(t, crashed, "synced")
+}
