@@ -192,7 +192,7 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 	}
 
 	var set shard.Set
-	x.engine.route(cmd, args, &set)
+	c.route(&set)
 	if cmd.is(slow) && x.holder.Borrows() || !mayBorrow && !set.Empty() {
 		s.owed, b.halt = set, haltBusy
 		return false
@@ -251,17 +251,18 @@ func (c *Call) conclude(err error) halt {
 	return goOn
 }
 
-// route adds the shards that a request declares.
-func (e *Engine) route(cmd *command, args [][]byte, set *shard.Set) {
+// route adds the shards that the call's arguments declare.
+func (c *Call) route(set *shard.Set) {
+	e, cmd, args := c.engine, c.cmd, c.args
 	switch k := &cmd.keys; {
 	case cmd.is(everyShard):
 		if !cmd.is(okLoading) || !e.loading.Load() {
 			*set = e.group.All()
 		}
 	case k.last == 1 && k.count == 0:
-		set.Add(e.group.Route(args[1]))
+		set.Add(c.Route(args[1]))
 	default:
-		k.each(args, func(i int) { set.Add(e.group.Route(args[i])) })
+		k.each(args, func(i int) { set.Add(c.Route(args[i])) })
 	}
 }
 

@@ -65,7 +65,7 @@ func (c *Call) enqueue() {
 	if c.cmd.reachesIf != nil && c.cmd.reachesIf(args) {
 		t.flags |= reaches
 	}
-	c.engine.route(c.cmd, args, &t.shards)
+	c.route(&t.shards)
 	c.Reply.Status("QUEUED")
 }
 
