@@ -144,7 +144,7 @@ func (m *model) qredrive(name string, limit int) reply {
 }
 
 // anything matches every reply.
-func anything() reply { return reply{} }
+func anything() reply { return reply{Kind: '?'} }
 
 func (m *model) qinfo(name string) reply {
 	q, pattern := m.queue(name), null()
