@@ -119,7 +119,7 @@ func (q *Queue) rotate(m Move) {
 	})
 	if q.keepScratch(store); m.From == m.To {
 		if m.Bulk || m.Count == 1 {
-			q.List.Touch() // nothing moves, but a watcher is told as in Redis
+			q.Touch() // nothing moves, but a watcher is told as in Redis
 			return
 		}
 		// The list must not vanish, and lose its expiry, between the drop and the pushes.
