@@ -15,7 +15,7 @@ contents:
   - {src: "${STAGE}/quern.conf", dst: /etc/quern/quern.conf, expand: true, type: config|noreplace, file_info: {mode: 0640}}
   - {src: "${STAGE}/README.md", dst: /usr/share/doc/quern/README.md, expand: true}
   - {src: "${STAGE}/THIRD-PARTY-NOTICES", dst: /usr/share/doc/quern/THIRD-PARTY-NOTICES, expand: true}
-  - {src: "${STAGE}/docs/", dst: /usr/share/doc/quern/docs/, expand: true}
+  - {src: "${STAGE}/docs", dst: /usr/share/doc/quern/docs, expand: true, type: tree}
 scripts:
   postinstall: .packaging/postinst
   preremove: .packaging/prerm
