@@ -208,9 +208,14 @@ func (tx *Tx) Probe(run func()) {
 	run()
 }
 
-func (tx *Tx) willChange() {
+// EndProbe must come before a change to anything that the keyspace does not see.
+func (tx *Tx) EndProbe() {
 	if tx.probing {
 		panic(probeEnd{})
 	}
+}
+
+func (tx *Tx) willChange() {
+	tx.EndProbe()
 	tx.edits++
 }
