@@ -17,12 +17,12 @@ type Conn struct {
 	open     func(*Conn) Session
 	sharedFD atomic.Int32 // fd, as other goroutines may read it
 
-	opened  atomic.Bool
-	woken   atomic.Bool // it is in the loop's inbox
-	killed  atomic.Bool
-	refusal atomic.Pointer[error]
-	closing atomic.Bool // no more input will be served
-	eof     atomic.Bool // no more input will arrive
+	enrolments atomic.Int32 // how often gnet has opened it
+	woken      atomic.Bool  // it is in the loop's inbox
+	killed     atomic.Bool
+	refusal    atomic.Pointer[error]
+	closing    atomic.Bool // no more input will be served
+	eof        atomic.Bool // no more input will arrive
 
 	// The rest is touched only on the loop.
 	socket  gnet.Conn // nil once gnet has let go of the connection

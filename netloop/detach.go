@@ -54,8 +54,7 @@ func (s *Server) enroll(c *Conn, file *os.File) error {
 	if s.stopped {
 		return nc.Close()
 	}
-	_, err = c.loop.engine.EnrollContext(nc, c)
-	return err
+	return c.loop.enroll(nc, c)
 }
 
 // reattach reports whether the connection still wants its socket.

@@ -75,11 +75,23 @@ func (l *loop) stop() error {
 	return err
 }
 
+// enroll gives gnet a socket for c, and closes nc.
+func (l *loop) enroll(nc net.Conn, c *Conn) error {
+	before := c.enrolments.Load()
+	if _, err := l.engine.EnrollContext(nc, c); err != nil {
+		return err
+	}
+	if c.enrolments.Load() == before { // gnet keeps this error to itself
+		return errors.New("the poller refused it")
+	}
+	return nil
+}
+
 // OnOpen implements gnet.EventHandler.
 func (l *loop) OnOpen(gc gnet.Conn) ([]byte, gnet.Action) {
 	switch c, ok := gc.Context().(*Conn); {
 	case !ok:
-	case c.opened.Load():
+	case c.enrolments.Add(1) > 1:
 		if !c.reattach(gc) {
 			return nil, gnet.Close
 		}
@@ -90,7 +102,6 @@ func (l *loop) OnOpen(gc gnet.Conn) ([]byte, gnet.Action) {
 		l.load.Add(1)
 		l.server.open.Add(1)
 		c.session, c.open = c.open(c), nil
-		c.opened.Store(true)
 	}
 	return nil, gnet.None
 }

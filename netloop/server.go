@@ -54,12 +54,8 @@ func (s *Server) Adopt(nc net.Conn, open func(*Conn) Session) error {
 		return errors.Join(errStopped, nc.Close())
 	}
 	l := s.place()
-	c := &Conn{loop: l, open: open}
-	if _, err := l.engine.EnrollContext(nc, c); err != nil {
+	if err := l.enroll(nc, &Conn{loop: l, open: open}); err != nil {
 		return fmt.Errorf("adopt connection: %w", err)
-	}
-	if !c.opened.Load() {
-		return errors.New("adopt connection: the poller refused it")
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -86,6 +87,10 @@ func BenchmarkBatch(b *testing.B) {
 		{"push+pop", pipeline(1000, "LPUSH q JOB"), pipeline(depth, "LPUSH q JOB", "RPOP q")},
 		{"many-keys", pipeline(depth, "LPUSH q# JOB"), pipeline(depth, "LPUSH q# JOB", "RPOP q#")},
 		{"cycle", nil, pipeline(depth, "LPUSH q JOB", "BLMOVE q p RIGHT LEFT 0", "LREM p 1 JOB")},
+		{
+			"deep-leased-cycle", pipeline(1, "QPOLICY SET q LEASE 60"),
+			slices.Concat(pipeline(depth, "LPUSH q #JOB"), pipeline(depth, "BLMOVE q p RIGHT LEFT 0"), pipeline(depth, "LREM p -1 #JOB")),
+		},
 		{"leased-cycle", pipeline(1, "QPOLICY SET q LEASE 60"), pipeline(depth, "LPUSH q JOB", "BLMOVE q p RIGHT LEFT 0", "LREM p 1 JOB")},
 	} {
 		b.Run(c.name, func(b *testing.B) {

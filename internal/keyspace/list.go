@@ -190,6 +190,10 @@ func (l List) Drop(end list.End, n int) {
 
 // Remove deletes entry i.
 func (l List) Remove(i int) {
+	if i == 0 || i == l.Len()-1 { // the usual acknowledgement, which then rewrites no stored chunk
+		l.Drop(list.End(min(i, 1)), 1)
+		return
+	}
 	l.touch()
 	before := l.usage()
 	l.log(opListRemove).uint(uint64(i))

@@ -2,7 +2,6 @@ package lease
 
 import (
 	"cmp"
-	"container/heap"
 	"encoding/binary"
 	"errors"
 	"slices"
@@ -94,11 +93,32 @@ func (b *Book) All(yield func(*Lease) bool) {
 
 // search returns where an id is, or would go.
 func (b *Book) search(id uint64) (pageAt, leaseAt int, hasPage, found bool) {
-	pageAt, hasPage = slices.BinarySearchFunc(b.pages, id>>pageBits, func(p *page, n uint64) int { return cmp.Compare(p.number, n) })
-	if hasPage {
-		leaseAt, found = slices.BinarySearchFunc(b.pages[pageAt].leases, id, func(l *Lease, id uint64) int { return cmp.Compare(l.ID, id) })
+	number, pageEnd := id>>pageBits, len(b.pages)
+	for pageAt < pageEnd {
+		if mid := (pageAt + pageEnd) / 2; b.pages[mid].number < number {
+			pageAt = mid + 1
+		} else {
+			pageEnd = mid
+		}
 	}
-	return pageAt, leaseAt, hasPage, found
+	if pageAt == len(b.pages) || b.pages[pageAt].number != number {
+		return pageAt, 0, false, false
+	}
+	// Ids are distinct, so a lease is no further in than its id is from the first.
+	// It is right there until those before it start to end, and a new one is last.
+	leases := b.pages[pageAt].leases
+	if id < leases[0].ID {
+		return pageAt, 0, true, false
+	}
+	leaseAt = int(min(id-leases[0].ID, uint64(len(leases)-1)))
+	if leases[leaseAt].ID > id {
+		leaseAt, found = slices.BinarySearchFunc(leases[:leaseAt], id, func(l *Lease, id uint64) int { return cmp.Compare(l.ID, id) })
+		return pageAt, leaseAt, true, found
+	}
+	if found = leases[leaseAt].ID == id; !found {
+		leaseAt++
+	}
+	return pageAt, leaseAt, true, found
 }
 
 // Find returns the lease with an id, or nil. It is valid until it ends.
@@ -128,7 +148,7 @@ func (b *Book) Add(lease Lease) {
 	}
 	p := b.pages[at]
 	p.leases, p.clean = slices.Insert(p.leases, i, l), false
-	heap.Push(&b.due, l)
+	b.due.add(l)
 	l.count(1)
 }
 
@@ -137,7 +157,7 @@ func (b *Book) Touch(id uint64, deadline int64) {
 	at, i, _, _ := b.search(id)
 	l := b.pages[at].leases[i]
 	l.Deadline, b.pages[at].clean = deadline, false
-	heap.Fix(&b.due, l.place)
+	b.due.sift(l.place, l)
 }
 
 // End removes a lease that is in the book, and returns its terms.
@@ -149,7 +169,7 @@ func (b *Book) End(id uint64) *Terms {
 		b.pages, b.spare = cut(b.pages, at), p
 		b.drop(p)
 	}
-	heap.Remove(&b.due, l.place)
+	b.due.remove(l)
 	terms := l.Terms
 	terms.count(-1)
 	*l = Lease{}
@@ -232,37 +252,4 @@ func (b *Book) Load(head []byte, read part.Reader) error {
 		p.stored, p.clean = true, true
 	}
 	return nil
-}
-
-// deadlines is a heap of leases.
-type deadlines []*Lease
-
-func (d deadlines) Len() int { return len(d) }
-
-func (d deadlines) Less(i, j int) bool {
-	switch a, b := d[i], d[j]; {
-	case a.Deadline != b.Deadline:
-		return a.Deadline < b.Deadline
-	case a.Final() != b.Final():
-		return b.Final()
-	default:
-		return a.Final() == (a.ID < b.ID)
-	}
-}
-
-func (d deadlines) Swap(i, j int) {
-	d[i], d[j] = d[j], d[i]
-	d[i].place, d[j].place = i, j
-}
-
-func (d *deadlines) Push(x any) {
-	l, _ := x.(*Lease)
-	l.place, *d = len(*d), append(*d, l)
-}
-
-func (d *deadlines) Pop() any {
-	last := len(*d) - 1
-	l := (*d)[last]
-	(*d)[last], *d = nil, (*d)[:last]
-	return l
 }

@@ -1,9 +1,9 @@
 package queue
 
 import (
-	"bytes"
 	"cmp"
-	"strconv"
+	"encoding/binary"
+	"encoding/hex"
 
 	"quern/internal/keyspace"
 	"quern/internal/lease"
@@ -13,23 +13,30 @@ import (
 // retryTime is how long, in milliseconds, a job that cannot be delivered waits for its next try.
 const retryTime = 1000
 
+// A receipt is a lease's boot and id in hexadecimal, each in 16 digits, with a dash between.
+const receiptHalf = 16
+
 // AppendReceipt appends the text that names a lease to clients.
 func AppendReceipt(b []byte, l *lease.Lease) []byte {
-	return strconv.AppendUint(append(strconv.AppendUint(b, l.Boot, 16), '-'), l.ID, 16)
+	var raw [receiptHalf]byte
+	binary.BigEndian.PutUint64(raw[:], l.Boot)
+	binary.BigEndian.PutUint64(raw[8:], l.ID)
+	return hex.AppendEncode(append(hex.AppendEncode(b, raw[:8]), '-'), raw[8:])
 }
 
 // ByReceipt returns the live lease with a receipt in the list, or nil.
 func (q *Queue) ByReceipt(receipt []byte) *lease.Lease {
-	_, digits, _ := bytes.Cut(receipt, []byte("-"))
-	if len(digits) > 16 {
+	if len(receipt) != 2*receiptHalf+1 || receipt[receiptHalf] != '-' {
 		return nil
 	}
-	id, _ := strconv.ParseUint(string(digits), 16, 64) // no lease has the id zero
-	var text [40]byte
-	if l := q.Book().Find(id); l != nil && bytes.Equal(receipt, AppendReceipt(text[:0], l)) {
-		return l
+	var boot, id [8]byte
+	_, bootErr := hex.Decode(boot[:], receipt[:receiptHalf])
+	_, idErr := hex.Decode(id[:], receipt[receiptHalf+1:])
+	l := q.Book().Find(binary.BigEndian.Uint64(id[:]))
+	if l == nil || bootErr != nil || idErr != nil || l.Boot != binary.BigEndian.Uint64(boot[:]) {
+		return nil
 	}
-	return nil
+	return l
 }
 
 // ByElement returns the oldest live lease on an element with these bytes, or nil.
