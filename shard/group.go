@@ -3,6 +3,7 @@ package shard
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -12,6 +13,7 @@ type Group[S any] struct {
 	shards  []*shard[S]
 	all     Set
 	clock   Clock
+	solo    bool // only one goroutine runs at a time
 	holders atomic.Int32
 	stall   atomic.Pointer[stall]
 	stop    chan struct{}
@@ -39,7 +41,7 @@ func NewGroup[S any](states []*S, clock Clock) *Group[S] {
 	if len(states) == 0 || len(states) > Max {
 		panic(fmt.Sprintf("shard: %d shards, want 1 to %d", len(states), Max))
 	}
-	g := &Group[S]{clock: clock, stop: make(chan struct{})}
+	g := &Group[S]{clock: clock, solo: runtime.GOMAXPROCS(0) == 1, stop: make(chan struct{})}
 	g.Resume()
 	for i, state := range states {
 		s := &shard[S]{index: i, state: state, waiting: map[waitKey]*waitList[S]{}, owner: g.NewHolder()}

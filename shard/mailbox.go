@@ -1,6 +1,7 @@
 package shard
 
 import (
+	"runtime"
 	"sync"
 	"sync/atomic"
 )
@@ -71,6 +72,14 @@ func (g *Group[S]) Post(set *Set, job Job[S]) {
 		m.abortAll()
 	}
 	m.ring()
+	g.yield()
+}
+
+// yield lets another goroutine run, if there is no processor for it but this one.
+func (g *Group[S]) yield() {
+	if g.solo {
+		runtime.Gosched()
+	}
 }
 
 // serve is a shard's goroutine. Jobs and timers take turns.
@@ -91,6 +100,7 @@ func (g *Group[S]) serve(s *shard[S]) {
 		}
 		if s.mailbox.due.Swap(false) {
 			s.fireTimers()
+			g.yield()
 		} else if job == nil {
 			select {
 			case <-s.mailbox.bell:

@@ -30,8 +30,7 @@ func Run(ctx context.Context, cfg config.Config, opts Options) (err error) {
 	// Losing the reader of the log must not end the server.
 	signal.Ignore(syscall.SIGPIPE)
 
-	// A loop keeps its thread busy, and the shards and the log need one too.
-	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), cfg.Loops+1))
+	runtime.GOMAXPROCS(processors(&cfg))
 	limitMemory(&cfg)
 	if cfg.CPUProfile != "" {
 		stop, profileErr := profile(cfg.CPUProfile)
@@ -59,6 +58,19 @@ func Run(ctx context.Context, cfg config.Config, opts Options) (err error) {
 			return s.Close()
 		}
 	}
+}
+
+// processors returns how many goroutines may run at once. A loop keeps its turn
+// even while it waits in the poller, so there is one to spare, for the log's syncs
+// and the shards. But gnet yields before each wait, which wakes a spare one. On a
+// single CPU that is a tenth of the cost of a request, and with no log nothing
+// else blocks in the kernel, so there the shards take turns with the loop instead.
+func processors(cfg *config.Config) int {
+	cpus := runtime.GOMAXPROCS(0)
+	if cpus == 1 && cfg.Loops == 1 && !cfg.AppendOnly {
+		return 1
+	}
+	return max(cpus, cfg.Loops+1)
 }
 
 func limitMemory(cfg *config.Config) {
