@@ -3,8 +3,10 @@
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT ?= bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
 NODE_APPS := internal/interop/testdata/node
+PROFILED_ROWS := durable/everysec-16 durable/everysec-128 core/many-keys-128 durable/cycle durable/brpop \
+  lease/cycle lease/cycle-policy frameworks/sidekiq frameworks/bullmq
 
-.PHONY: help run build test race lint interop peers soak bench docs dist clean
+.PHONY: help run build test race lint interop peers soak bench profile docs dist clean
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -15,28 +17,37 @@ run: build ## Serve queues on 127.0.0.1:6379; pass flags in ARGS
 build: ## Build bin/quern
 	go build -o bin/quern ./cmd/quern
 
-# Go's test cache cannot see the binary that some tests run, hence -count=1.
+# Go's test cache cannot see the binary that some tests run, hence -count=1. Building
+# with the profile would compile every dependency a second time, hence -pgo=off.
 test: ## Run the tests that need only Go
-	go test -count=1 ./...
+	go test -pgo=off -count=1 ./...
 
 race: ## Run them under the race detector
-	go test -count=1 -race -timeout 20m ./...
+	go test -pgo=off -count=1 -race -timeout 20m ./...
 
 lint: $(GOLANGCI_LINT) ## Run go vet and golangci-lint, on tagged tests too
-	go vet -tags interop ./...
+	go vet -pgo=off -tags interop ./...
 	$(GOLANGCI_LINT) run ./...
 
 interop: peers ## Test against redis-server, client libraries and job frameworks
-	go test -count=1 -tags interop -timeout 20m $$(grep -rl --include='*_test.go' '^//go:build interop' . | xargs -n1 dirname | sort -u)
+	go test -pgo=off -count=1 -tags interop -timeout 20m $$(grep -rl --include='*_test.go' '^//go:build interop' . | xargs -n1 dirname | sort -u)
 
 peers: $(NODE_APPS)/node_modules ## Install what interop needs (Debian 12, with Node)
 	internal/interop/install-debian-packages
 
 soak: ## Run the long variants of the tests, with hundreds of kills
-	QUERN_SOAK=1 go test -count=1 -p 1 -timeout 3h ./...
+	QUERN_SOAK=1 go test -pgo=off -count=1 -p 1 -timeout 3h ./...
 
 bench: ## Measure Quern beside redis-server; pass flags in ARGS
 	go run ./bench $(ARGS)
+
+profile: ## Record cmd/quern/default.pgo, which guides the compiler, from the benchmarks
+	go build -trimpath -pgo=off -o bin/quern-profiled ./cmd/quern
+	for row in $(PROFILED_ROWS); do \
+	  go run ./bench $$row --quern bin/quern-profiled --redis '' --rounds 1 --scale 2 \
+	    --quern-flags "--cpuprofile $(CURDIR)/bin/$$(echo $$row | tr / -).prof" || exit; \
+	done
+	go run ./bench/pgo bin/*.prof > cmd/quern/default.pgo
 
 docs: ## Rewrite the reference pages from the tables of commands and options
 	go test ./internal/command -run ReferencePages -update

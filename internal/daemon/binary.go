@@ -39,8 +39,8 @@ var build = sync.OnceValues(func() (string, error) {
 		return "", err
 	}
 	defer lock.Close()
-	path := filepath.Join(bin, "quern")
-	if out, err := exec.Command("go", "build", "-o", path, "quern/cmd/quern").CombinedOutput(); err != nil {
+	path := filepath.Join(bin, "quern-tested")
+	if out, err := exec.Command("go", "build", "-pgo=off", "-o", path, "quern/cmd/quern").CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building quern: %w\n%s", err, out)
 	}
 	return path, nil
