@@ -76,7 +76,11 @@ func parseImport(args []string) (o migrate.Options, err error) {
 	flags := flag.NewFlagSet("import", flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	to := flags.String("to", defaultDestination, "")
-	flags.StringVar(&o.Match, "match", "*", "")
+	var globs []string
+	flags.Func("match", "", func(glob string) error {
+		globs = append(globs, glob)
+		return nil
+	})
 	flags.BoolVar(&o.Update, "update", false, "")
 	flags.BoolVar(&o.Replace, "replace", false, "")
 	authorities, cert, key := flags.String("cacert", "", ""), flags.String("cert", "", ""), flags.String("key", "", "")
@@ -93,8 +97,14 @@ func parseImport(args []string) (o migrate.Options, err error) {
 	if len(sources) != 1 {
 		return o, errors.New("import takes one source URL, and the destination after --to; see quern import --help")
 	}
-	if o.Match == "" {
+	switch {
+	case len(globs) == 0:
+	case len(globs) > 1: // if the last one won, the run would succeed with keys left behind
+		return o, errors.New("--match takes one glob; run the import once for each")
+	case globs[0] == "":
 		return o, errors.New("--match is empty; leave it out to copy every key")
+	default:
+		o.Match = globs[0]
 	}
 	trust, err := importTrust(*authorities, *cert, *key)
 	if err != nil {

@@ -19,6 +19,7 @@ func TestImportNamesWhatIsWrongWithItsArguments(t *testing.T) {
 		"redis://a redis://b":                  "after --to",
 		"redis://a --force":                    "force",
 		"redis://a --match=":                   "--match is empty",
+		"redis://a --match a* --match b*":      "--match takes one glob",
 		"a:1":                                  "source: the URL must begin",
 		"redis://a --to http://b":              "--to: the URL must begin",
 		"rediss://a --cert import_test.go":     "--cert and --key go together",
@@ -27,6 +28,14 @@ func TestImportNamesWhatIsWrongWithItsArguments(t *testing.T) {
 	} {
 		if _, err := parseImport(strings.Fields(args)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("import %s: %v, want %q", args, err, want)
+		}
+	}
+}
+
+func TestImportTakesAGlobBeforeOrAfterItsSource(t *testing.T) {
+	for _, args := range []string{"--match q:* redis://a", "redis://a --match q:*"} {
+		if o, err := parseImport(strings.Fields(args)); err != nil || o.Match != "q:*" {
+			t.Errorf("import %s: glob %q, %v", args, o.Match, err)
 		}
 	}
 }
