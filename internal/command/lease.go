@@ -113,6 +113,9 @@ func (c *Call) replyReceipt(l *lease.Lease) {
 }
 
 func qack(c *Call) error {
+	if is(c.Arg(2), "element") { // as two malformed receipts it would get 0, and the job would run again
+		return replyError("ERR QACK takes only receipts: acknowledge an element with LREM")
+	}
 	var q queue.Queue
 	if err := c.Queue(&q, c.Arg(1)); err != nil {
 		return err

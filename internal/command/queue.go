@@ -41,12 +41,15 @@ const maxMillis = 1 << 48
 // millis parses argument i, named for its errors, as fractional seconds.
 func (c *Call) millis(i int, name string, mayBeZero bool) (int64, error) {
 	seconds, ok := parseFloat(c.Arg(i))
-	if !ok || seconds < 0 || seconds*1000 > maxMillis || seconds == 0 && !mayBeZero {
+	if !ok || seconds < 0 || seconds == 0 && !mayBeZero {
 		want := "more than zero"
 		if mayBeZero {
 			want = "zero or more"
 		}
 		return 0, errorf("ERR invalid %s '%s': want a number of seconds, %s", name, clip(c.Arg(i), 32), want)
+	}
+	if seconds*1000 > maxMillis {
+		return 0, errorf("ERR invalid %s '%s': too large; times are in seconds, not milliseconds", name, clip(c.Arg(i), 32))
 	}
 	if seconds == 0 {
 		return 0, nil
