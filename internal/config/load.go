@@ -139,6 +139,8 @@ func (l *loader) apply(d directive) error {
 	switch err := o.set(&l.config, text); {
 	case errors.As(err, &unsupported):
 		l.warn(d, "ignored: "+err.Error())
+	case errors.Is(err, errSize): // CONFIG SET keeps to Redis's words; here there is room to help
+		return fmt.Errorf("bad %s %q: %w: a whole number of bytes, or of kb, mb or gb", d.name, text, err)
 	case err != nil:
 		return fmt.Errorf("bad %s %q: %w", d.name, text, err) // a secret accepts any text
 	case o.is(noEffect):

@@ -63,7 +63,8 @@ func Reference() string {
 	for _, s := range sections {
 		fmt.Fprintf(&b, "\n## %s\n\n", s.title)
 		if s.options[0].is(noEffect) {
-			b.WriteString("Redis's tools set these, so `CONFIG SET` takes them and `CONFIG GET` gives them back.\n\n")
+			b.WriteString("Redis's tools set these, so `CONFIG SET` takes them and `CONFIG GET` gives them back.\n")
+			b.WriteString("`notify-keyspace-events` can be set only to the empty string.\n\n")
 			for _, o := range s.options {
 				fmt.Fprintln(&b, "-", strings.TrimSuffix(code(o.name)+", "+code(o.alias), ", "))
 			}
@@ -81,7 +82,8 @@ func Reference() string {
 			fmt.Fprintf(&b, "| %s | %s | %s | %s | %s |\n", code(o.name), code(o.form), code(o.initial), settable, help)
 		}
 	}
-	b.WriteString("\n## Directives that stop the server\n\nGoing on without these would put data or access at risk.\n\n| directive | why |\n| --- | --- |\n")
+	b.WriteString("\n## Directives that stop the server\n\nGoing on without these would put data or access at risk.\n")
+	b.WriteString("A value that asks for nothing, such as `cluster-enabled no`, gets only a warning.\n\n| directive | why |\n| --- | --- |\n")
 	for _, f := range foreigners {
 		if f.fatal {
 			fmt.Fprintf(&b, "| %s | %s. |\n", strings.ReplaceAll(code(f.names), " ", "`, `"), f.reason)

@@ -119,13 +119,15 @@ func size(lo, hi int64, field func(*Config) *int64) value {
 
 var units = map[string]int64{"": 1, "b": 1, "k": 1e3, "kb": 1 << 10, "m": 1e6, "mb": 1 << 20, "g": 1e9, "gb": 1 << 30}
 
+var errSize = errors.New("argument must be a memory value")
+
 func parseSize(s string) (int64, error) {
 	s = strings.ToLower(s)
 	digits := strings.TrimRight(s, "bkmg")
 	unit, known := units[s[len(digits):]]
 	n, err := strconv.ParseInt(digits, 10, 64)
 	if err != nil || !known || n < 0 || n > math.MaxInt64/unit {
-		return 0, errors.New("argument must be a memory value")
+		return 0, errSize
 	}
 	return n * unit, nil
 }
