@@ -62,9 +62,9 @@ func (in *input) keep(data []byte) {
 		} else {
 			b = make([]byte, 0, need+len(rest)) // doubling keeps a long request linear
 		}
-		b, in.start = append(b, rest...), 0
+		in.buf.B, in.start = append(b, rest...), 0
 	}
-	in.buf.B = append(b, data...)
+	in.buf.B = append(in.buf.B, data...)
 }
 
 func (in *input) release() {

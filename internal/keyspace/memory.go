@@ -7,7 +7,7 @@ import (
 )
 
 // ErrOOM is Redis's error for a write that memory has no room for.
-var ErrOOM = errors.New("OOM command not allowed when used memory > 'maxmemory'.") //nolint:staticcheck // Redis's text
+var ErrOOM = errors.New("OOM command not allowed when used memory > 'maxmemory'.") //nolint:staticcheck,revive // Redis's text
 
 // The bound is on the process. The data gets these percentages of it, and the
 // rest is for the runtime, the clients' buffers and the collector's slack.

@@ -21,11 +21,12 @@ func (tx *Tx) route(name []byte) *routed {
 		slot = n + int(name[n-1])
 	}
 	r := &tx.routes[uint(slot)%uint(len(tx.routes))]
-	if n > len(r.name) {
+	switch {
+	case n > len(r.name):
 		r.len = 0
-	} else if int(r.len) == n+1 && string(r.name[:n]) == string(name) {
+	case int(r.len) == n+1 && string(r.name[:n]) == string(name):
 		return r
-	} else {
+	default:
 		r.len = uint16(copy(r.name[:], name) + 1)
 	}
 	r.shard, r.hash = uint16(tx.ks.group.Route(name)), uint32(maphash.Bytes(tx.ks.seed, name))

@@ -37,9 +37,10 @@ func single(end End, r *record, now uint32, capacity int) chunk {
 // push reports false if the chunk would grow past limit.
 func (c *chunk) push(end End, r *record, now uint32, limit int) bool {
 	size := r.size()
-	if c.n == 0 {
+	switch c.n {
+	case 0:
 		c.time = [2]uint32{now, now}
-	} else if c.n == chunkEntries {
+	case chunkEntries:
 		return false
 	}
 	if c.time[end] != now {
