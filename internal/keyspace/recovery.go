@@ -167,9 +167,13 @@ func (r *Recovery) flush(d *decoder) {
 	if d.err != nil {
 		return
 	}
-	for id, k := range r.keys {
-		if k.db() == db {
-			delete(r.keys, id)
+	for s := range r.tx.holder.States {
+		for k := range kind(kindCount) {
+			for _, e := range r.tx.tableOf(s, db, k).buckets {
+				for ; e != nil; e = e.next {
+					delete(r.keys, e.id)
+				}
+			}
 		}
 	}
 	r.tx.Flush(db)
