@@ -1,6 +1,7 @@
 package command
 
 import (
+	"bytes"
 	"math"
 	"strconv"
 	"strings"
@@ -54,9 +55,15 @@ func (c *Call) End(i int) (list.End, error) {
 	return 0, errSyntax
 }
 
-// parseFloat reads what C's strtod would read whole, but not NaN, and not a
-// number too large to hold.
+// parseFloat is roundFloat for a number that is neither too large nor too small to hold.
 func parseFloat(arg []byte) (float64, bool) {
+	f, ok := roundFloat(arg)
+	return f, ok && (f != 0 || spellsZero(arg))
+}
+
+// roundFloat reads what C's strtod would read whole, but not NaN, and not a
+// number too large to hold. One too small to hold becomes zero.
+func roundFloat(arg []byte) (float64, bool) {
 	if n, ok := resp.ParseInt(arg); ok {
 		return float64(n), true
 	}
@@ -71,12 +78,25 @@ func parseFloat(arg []byte) (float64, bool) {
 	return f, err == nil && !math.IsNaN(f)
 }
 
+// spellsZero reports whether a well-formed number has only zeros before its exponent.
+func spellsZero(number []byte) bool {
+	exponent := "eE"
+	if bytes.ContainsAny(number, "xX") {
+		exponent = "pP"
+	}
+	rest := bytes.TrimLeft(number, "+-0.xX")
+	return len(rest) == 0 || strings.IndexByte(exponent, rest[0]) >= 0
+}
+
 // Deadline parses argument i as a timeout in fractional seconds. It returns Unix
 // milliseconds, or zero for a timeout of zero, which means for ever.
 func (c *Call) Deadline(i int) (int64, error) {
-	seconds, ok := parseFloat(c.args[i])
+	seconds, ok := roundFloat(c.args[i])
 	if !ok {
 		return 0, replyError("ERR timeout is not a float or out of range")
+	}
+	if seconds == 0 && !math.Signbit(seconds) && !spellsZero(c.args[i]) {
+		return c.deadlineAfter(1)
 	}
 	return c.deadlineAfter(math.Ceil(seconds * 1000))
 }

@@ -3,6 +3,7 @@ package command
 import (
 	"bytes"
 	"cmp"
+	"math"
 	"slices"
 
 	"quern/internal/keyspace"
@@ -172,7 +173,8 @@ func (o *sortOptions) order(c *Call, items []sortItem) error {
 		}
 		if !o.alpha && len(item.text) > 0 {
 			var ok bool
-			if item.score, ok = parseFloat(bytes.TrimLeft(item.text, " \t\n\v\f\r")); !ok {
+			item.score, ok = parseFloat(bytes.TrimLeft(item.text, " \t\n\v\f\r"))
+			if subnormal := item.score != 0 && math.Abs(item.score) < 0x1p-1022; !ok || subnormal {
 				return replyError("ERR One or more scores can't be converted into double")
 			}
 		}

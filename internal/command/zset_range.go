@@ -73,10 +73,10 @@ func (c *Call) zbound(i int, by rangeKind) (b zbound, err error) {
 	case byRank:
 		b.index, err = c.Int(i)
 	case byScore:
-		// Unlike a score, a bound may be empty, begin with spaces, or overflow.
+		// Unlike a score, a bound may be empty, begin with spaces, overflow or underflow.
 		if arg, b.open = bytes.CutPrefix(arg, []byte("(")); len(arg) > 0 {
 			var ok bool
-			if b.score, ok = parseFloat(bytes.TrimLeft(arg, " \t\n\v\f\r")); !ok && !math.IsInf(b.score, 0) {
+			if b.score, ok = roundFloat(bytes.TrimLeft(arg, " \t\n\v\f\r")); !ok && !math.IsInf(b.score, 0) {
 				err = replyError("ERR min or max is not a float")
 			}
 		}
