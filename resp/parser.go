@@ -3,6 +3,7 @@ package resp
 import (
 	"bytes"
 	"math"
+	"strconv"
 )
 
 const (
@@ -123,6 +124,8 @@ func (p *Parser) bulk(in []byte, pos int) (arg []byte, next int, err error) {
 		return nil, 0, err
 	case p.Guest && size > guestBulk && size <= defaultMaxBulk:
 		return nil, 0, protocolError("unauthenticated bulk length")
+	case size > p.bulkLimit() && size <= defaultMaxBulk: // only a lowered limit departs from Redis's text
+		return nil, 0, protocolError("invalid bulk length: above proto-max-bulk-len (" + strconv.Itoa(p.MaxBulk) + " bytes)")
 	case size < 0 || size > p.bulkLimit():
 		return nil, 0, protocolError("invalid bulk length")
 	case size > len(in)-start-2:

@@ -93,7 +93,7 @@ func TestBrokenFramingNamesItsCause(t *testing.T) {
 		{Parser{}, "*1\r\n$-1\r\n", "invalid bulk length"},
 		{Parser{}, "*1\r\n$536870913\r\n", "invalid bulk length"},
 		{Parser{}, "*1\r\n$18446744073709551617\r\n", "invalid bulk length"},
-		{Parser{MaxBulk: 2}, "*1\r\n$3\r\nabc\r\n", "invalid bulk length"},
+		{Parser{MaxBulk: 2}, "*1\r\n$3\r\nabc\r\n", "invalid bulk length: above proto-max-bulk-len (2 bytes)"},
 		{Parser{}, "*1\r\n$1\r\nabc\r\n", "bulk string does not end with CRLF"},
 		{Parser{}, "*" + long, "too big mbulk count string"},
 		{Parser{}, "*1\r\n$" + long, "too big bulk count string"},

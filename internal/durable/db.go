@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
+	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -168,4 +170,10 @@ func advise(err error, path string) error {
 func isDamage(err error) bool {
 	_, inLog := errors.AsType[*wal.Tail](err)
 	return inLog || errors.Is(err, store.ErrDamaged)
+}
+
+// Exists reports whether a directory holds a server's data.
+func Exists(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, store.Name))
+	return err == nil
 }

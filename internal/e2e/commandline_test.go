@@ -116,3 +116,14 @@ func must(t *testing.T, err error) {
 		t.Fatal(err)
 	}
 }
+
+func TestAStartWithoutALogPointsOutTheDataThatItIgnores(t *testing.T) {
+	server := daemon.Quern(t)
+	server.Open().Want(":1", "RPUSH", "q", "a")
+	server.Stop()
+	server.Start("--appendonly", "no")
+	server.Open().Want(":0", "LLEN", "q")
+	if !strings.Contains(server.Output(), "the data in dir is not loaded") {
+		t.Fatalf("no warning in:\n%s", server.Output())
+	}
+}

@@ -34,6 +34,9 @@ func durableSettings(cfg *config.Config) durable.Settings {
 
 func (s *Server) recover() error {
 	if s.db == nil {
+		if dir := s.config.Load().Dir; durable.Exists(dir) {
+			s.log.Warn("appendonly is no, so the data in dir is not loaded; it is left as it is, and a start with the log on will serve it again", "dir", dir)
+		}
 		return nil
 	}
 	for _, name := range []string{"dump.rdb", "appendonly.aof", "appendonlydir"} {

@@ -71,7 +71,7 @@ func TestProtoMaxBulkLenRefusesAnAnnouncement(t *testing.T) {
 	c.Want("+OK", "SET", "k", strings.Repeat("x", 1<<20))
 	_, err := c.Write([]byte("*1\r\n$1048577\r\n"))
 	check(t, err)
-	wantText(t, lastWords(t, c.Conn), "invalid bulk length")
+	wantText(t, lastWords(t, c.Conn), "invalid bulk length: above proto-max-bulk-len (1048576 bytes)")
 	check(t, f.connect().AwaitInfo("stats", "protocol_error_disconnections", 1))
 }
 
