@@ -58,11 +58,11 @@ func (in *input) keep(data []byte) {
 	if len(data) > cap(b)-len(b) {
 		rest := b[in.start:]
 		if need := len(rest) + len(data); need <= cap(b)/2 {
-			b = b[:0]
+			in.buf.B = b[:0]
 		} else {
-			b = make([]byte, 0, need+len(rest)) // doubling keeps a long request linear
+			in.buf.B = make([]byte, 0, need+len(rest)) // doubling keeps a long request linear
 		}
-		in.buf.B, in.start = append(b, rest...), 0
+		in.buf.B, in.start = append(in.buf.B, rest...), 0
 	}
 	in.buf.B = append(in.buf.B, data...)
 }
