@@ -71,14 +71,8 @@ func (g *Group[S]) Post(set *Set, job Job[S]) {
 	if g.Stalled() {
 		m.abortAll()
 	}
-	m.ring()
-	g.yield()
-}
-
-// yield lets another goroutine run, if there is no processor for it but this one.
-func (g *Group[S]) yield() {
-	if g.solo {
-		runtime.Gosched()
+	if m.ring(); g.solo {
+		runtime.Gosched() // the job has no processor but this one
 	}
 }
 
@@ -100,7 +94,10 @@ func (g *Group[S]) serve(s *shard[S]) {
 		}
 		if s.mailbox.due.Swap(false) {
 			s.fireTimers()
-			g.yield()
+			// An event loop may be waiting for this processor, or for this CPU, and
+			// would otherwise get it only after a whole time slice.
+			runtime.Gosched()
+			yieldCPU()
 		} else if job == nil {
 			select {
 			case <-s.mailbox.bell:

@@ -99,7 +99,9 @@ func (w *wait) Serve(h *keyspace.Holder, key int) shard.Outcome {
 	if w.Type != keyspace.TypeNone && c.Lookup(w.Keys[key]).Type() != w.Type {
 		return shard.Exhausted
 	}
-	if w.session.conn.Gone() { // a job handed to it would be lost
+	// A job handed to a client that has left would be lost. Its own loop sees that
+	// in order with the push, as Redis does; anyone else must ask the socket.
+	if x != w.session.loop && w.session.conn.Gone() {
 		w.gone = true
 		x.served(w)
 		return shard.Served

@@ -8,7 +8,7 @@ import (
 )
 
 // alarmsPerTurn bounds the work between two releases of a shard.
-const alarmsPerTurn = 256
+const alarmsPerTurn = 64
 
 // Keeper is the queue layer, to which the keyspace hands the alarms that are
 // about jobs. Each method does a bounded amount of work on a shard's goroutine,
