@@ -86,7 +86,9 @@ func TestAKillUnderLoadLosesAndDoublesNoAcknowledgedJob(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for round := range daemon.Scale(6, 300) {
 		w.runUntilKilled(t, server, rng)
-		server.Start("--appendfsync", pick(rng, "everysec", "always", "no"), "--shards", pick(rng, "8", "8", "3", "16"))
+		// In every other round the lists barely fit, so most of their chunks are cold.
+		server.Start("--appendfsync", pick(rng, "everysec", "always", "no"), "--shards", pick(rng, "8", "8", "3", "16"),
+			"--maxmemory", []string{"512kb", "0"}[round%2])
 		s := server.Open()
 		found := w.read(s)
 		must(t, w.audit(found))
