@@ -79,10 +79,13 @@ func (c *Conn) Retain() io.Closer {
 	return nil
 }
 
-// Gone reports whether the peer has left, even if the loop has not noticed yet.
-// It costs a system call.
+// Ending reports whether the connection is known to have ended, or been killed.
+func (c *Conn) Ending() bool { return c.eof.Load() || c.killed.Load() }
+
+// Gone is Ending, but also true if the peer has left and the loop has not noticed
+// yet. It costs a system call.
 func (c *Conn) Gone() bool {
-	if c.eof.Load() || c.killed.Load() {
+	if c.Ending() {
 		return true
 	}
 	var b [1]byte

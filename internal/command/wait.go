@@ -101,7 +101,7 @@ func (w *wait) Serve(h *keyspace.Holder, key int) shard.Outcome {
 	}
 	// A job handed to a client that has left would be lost. Its own loop sees that
 	// in order with the push, as Redis does; anyone else must ask the socket.
-	if x != w.session.loop && w.session.conn.Gone() {
+	if conn := w.session.conn; conn.Ending() || x != w.session.loop && conn.Gone() {
 		w.gone = true
 		x.served(w)
 		return shard.Served
