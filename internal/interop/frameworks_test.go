@@ -69,7 +69,10 @@ func TestFrameworksFinishTheirJobsAcrossKills(t *testing.T) {
 				t.Errorf("the flaky job ran %d times, want 2", n)
 			}
 			for _, job := range app.enqueued {
-				if n := app.count("done " + job); n != 1 {
+				// If the server is back soon enough, a Celery worker that lost its connection
+				// pushes the job that it is still running onto the queue again.
+				restored := name == "Celery" && job == "held"
+				if n := app.count("done " + job); n != 1 && (n != 2 || !restored) {
 					t.Errorf("%s was done %d times", job, n)
 				}
 			}
