@@ -7,8 +7,6 @@ import (
 
 	"github.com/panjf2000/gnet/v2"
 	"golang.org/x/sys/unix"
-
-	"quern/resp"
 )
 
 // Conn is one connection.
@@ -17,12 +15,11 @@ type Conn struct {
 	open     func(*Conn) Session
 	sharedFD atomic.Int32 // fd, as other goroutines may read it
 
-	enrolments atomic.Int32 // how often gnet has opened it
-	woken      atomic.Bool  // it is in the loop's inbox
-	killed     atomic.Bool
-	refusal    atomic.Pointer[error]
-	closing    atomic.Bool // no more input will be served
-	eof        atomic.Bool // no more input will arrive
+	enrolments atomic.Int32           // how often gnet has opened it
+	woken      atomic.Bool            // it is in the loop's inbox
+	farewell   atomic.Pointer[[]byte] // set once it is killed
+	closing    atomic.Bool            // no more input will be served
+	eof        atomic.Bool            // no more input will arrive
 
 	// The rest is touched only on the loop.
 	socket  gnet.Conn // nil once gnet has let go of the connection
@@ -34,7 +31,7 @@ type Conn struct {
 	listed                  bool // in the loop's held list
 	detached                bool // see maxBacklog
 	paused                  bool // input or a wake-up is waiting for output to drain
-	admittedIn, admittedOut int
+	reportedIn, reportedOut int
 }
 
 // Loop returns the number of the loop that serves the connection.
@@ -47,16 +44,12 @@ func (c *Conn) Wake() {
 	}
 }
 
-// Kill closes the connection soon, and drops the output that it has not sent.
-func (c *Conn) Kill() {
-	c.killed.Store(true)
+// Kill closes the connection soon, and drops the output that it has not sent. The
+// peer is sent the farewell, if there is one, provided that it cannot be taken
+// for the reply to a request that did run.
+func (c *Conn) Kill(farewell []byte) {
+	c.farewell.CompareAndSwap(nil, &farewell)
 	c.Wake()
-}
-
-// Refuse is Kill, except that the peer is told the reason if it can take it.
-func (c *Conn) Refuse(reason error) {
-	c.refusal.Store(&reason)
-	c.Kill()
 }
 
 // FD returns the number of the connection's descriptor, which may change.
@@ -80,7 +73,7 @@ func (c *Conn) Retain() io.Closer {
 }
 
 // Ending reports whether the connection is known to have ended, or been killed.
-func (c *Conn) Ending() bool { return c.eof.Load() || c.killed.Load() }
+func (c *Conn) Ending() bool { return c.eof.Load() || c.farewell.Load() != nil }
 
 // Gone is Ending, but also true if the peer has left and the loop has not noticed
 // yet. It costs a system call.
@@ -96,12 +89,7 @@ func (c *Conn) Gone() bool {
 
 // advance does all that the connection can do now, given newly read data.
 func (c *Conn) advance(data []byte) {
-	if c.killed.Load() {
-		if reason := c.refusal.Swap(nil); reason != nil && !c.closing.Load() {
-			c.refuse(*reason)
-		}
-		c.dropOutput()
-	}
+	c.dieIfKilled()
 	c.collectDrain()
 	if c.session != nil && !c.closing.Load() {
 		if c.paused = c.backedUp(); c.paused {
@@ -147,11 +135,10 @@ func (c *Conn) review() {
 		}
 		return
 	}
-	if in, out := c.in.len(), c.unsent(); in != c.admittedIn || out != c.admittedOut {
-		c.admittedIn, c.admittedOut = in, out
-		if err := c.session.Admit(in, out); err != nil && !c.closing.Load() {
-			c.refuse(err)
-		}
+	if in, out := c.in.len(), c.unsent(); in != c.reportedIn || out != c.reportedOut {
+		c.reportedIn, c.reportedOut = in, out
+		c.session.Buffered(in, out)
+		c.dieIfKilled()
 	}
 	c.throttle()
 	if c.paused && !c.backedUp() || c.closing.Load() && c.next != Away {
@@ -160,13 +147,13 @@ func (c *Conn) review() {
 	}
 }
 
-// refuse ends a connection that has met a limit. The reason can be sent only if
-// it cannot be taken for the reply to an earlier request that did run.
-func (c *Conn) refuse(err error) {
-	if c.unsent() == 0 && c.next != Away {
-		var w resp.Writer
-		w.Error(err.Error())
-		c.write(w.Buf)
+func (c *Conn) dieIfKilled() {
+	farewell := c.farewell.Load()
+	if farewell == nil {
+		return
+	}
+	if len(*farewell) > 0 && !c.closing.Load() && c.unsent() == 0 && c.next != Away {
+		c.write(*farewell)
 	}
 	c.dropOutput()
 }

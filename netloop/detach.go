@@ -35,7 +35,7 @@ func (c *Conn) throttle() {
 		file := duplicate(c.fd)
 		go func() {
 			if err := c.loop.server.enroll(c, file); err != nil {
-				c.Kill()
+				c.Kill(nil)
 			}
 		}()
 	}

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"log/slog"
 	"net"
 	"os"
 	"sync/atomic"
@@ -53,17 +52,16 @@ func (e *echo) Serve(in, out []byte) Result {
 	return Result{Used: len(in), Out: append(out, in...), After: e.frame, Next: More}
 }
 
-func (e *echo) Admit(input, output int) error {
+func (e *echo) Buffered(input, output int) {
 	if e.peak.Store(max(e.peak.Load(), int64(input+output))); e.limit > 0 && input > e.limit {
-		return errors.New("ERR too much")
+		e.conn.Kill([]byte("-ERR too much\r\n"))
 	}
-	return nil
 }
 
 func (e *echo) Close(out []byte) Result { return Result{Out: out} }
 
 func connect(t *testing.T, gate Gate, e *echo) (*Server, *net.UnixConn) {
-	s, err := Start(2, gate, slog.New(slog.DiscardHandler))
+	s, err := Start(Options{Loops: 2, Gate: gate})
 	if err != nil {
 		t.Fatal(err)
 	}

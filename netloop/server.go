@@ -1,6 +1,7 @@
 package netloop
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,32 +12,38 @@ import (
 	"syscall"
 )
 
-// Together is how many connections the first loop takes before the least busy one
-// is chosen. One loop runs requests in the order that they arrive, whichever
-// connection they come on. Nothing promises that, but scripts and test suites
-// written against Redis lean on it, and they use few connections.
-const Together = 8
+// Options configure a Server. The zero value is one loop with no gate.
+type Options struct {
+	Loops int
+	// Together is how many connections the first loop takes before the least busy
+	// one is chosen. One loop runs requests in the order that they arrive,
+	// whichever connection they come on.
+	Together int
+	Gate     Gate
+	Log      *slog.Logger // for gnet's messages
+}
 
 var errStopped = errors.New("netloop: server stopped")
 
 // Server is a set of event loops. It does not listen: its owner accepts
 // connections and hands them over, and so keeps control of errors and limits.
 type Server struct {
-	loops []*loop
+	loops    []*loop
+	together int
 
 	mu      sync.RWMutex // held for reading while a connection is adopted
 	stopped bool
 	open    sync.WaitGroup // connections
 }
 
-// Start starts the given number of loops. The gate may be nil.
-func Start(loops int, gate Gate, log *slog.Logger) (*Server, error) {
-	if gate == nil {
-		gate = openGate{}
+// Start starts the loops.
+func Start(opts Options) (*Server, error) {
+	if opts.Gate == nil {
+		opts.Gate = openGate{}
 	}
-	s := &Server{}
-	for i := range loops {
-		l, err := startLoop(s, i, gate, log)
+	s := &Server{together: opts.Together}
+	for i := range max(opts.Loops, 1) {
+		l, err := startLoop(s, i, opts.Gate, cmp.Or(opts.Log, slog.New(slog.DiscardHandler)))
 		if err != nil {
 			return nil, errors.Join(fmt.Errorf("start event loop: %w", err), s.Stop(context.Background()))
 		}
@@ -63,7 +70,7 @@ func (s *Server) Adopt(nc net.Conn, open func(*Conn) Session) error {
 // place chooses the loop for a new connection.
 func (s *Server) place() *loop {
 	l := s.loops[0]
-	if l.load.Load() < Together {
+	if int(l.load.Load()) < s.together {
 		return l
 	}
 	for _, other := range s.loops[1:] {

@@ -2,18 +2,18 @@ package netloop
 
 import (
 	"errors"
-	"log/slog"
 	"slices"
 	"testing"
 )
 
 func TestAFewConnectionsShareALoopAndManyAreSpreadEvenly(t *testing.T) {
-	s, err := Start(2, nil, slog.New(slog.DiscardHandler))
+	const together = 4
+	s, err := Start(Options{Loops: 2, Together: together})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var loops []int
-	for range 2*Together + 2 {
+	for range 2*together + 2 {
 		peer, openErr := s.Pipe(func(c *Conn) Session {
 			loops = append(loops, c.Loop())
 			return new(echo)
@@ -25,7 +25,7 @@ func TestAFewConnectionsShareALoopAndManyAreSpreadEvenly(t *testing.T) {
 	if err := errors.Join(err, s.Stop(t.Context())); err != nil {
 		t.Fatal(err)
 	}
-	want := slices.Concat(slices.Repeat([]int{0}, Together), slices.Repeat([]int{1}, Together), []int{0, 1})
+	want := slices.Concat(slices.Repeat([]int{0}, together), slices.Repeat([]int{1}, together), []int{0, 1})
 	if !slices.Equal(loops, want) {
 		t.Errorf("the connections went to loops %v, want %v", loops, want)
 	}

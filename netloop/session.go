@@ -6,9 +6,9 @@ type Session interface {
 	// It is called when input arrives and after [Conn.Wake], with all the input
 	// that it has not used. Both slices are valid only until it returns.
 	Serve(in, out []byte) Result
-	// Admit is told whenever the bytes buffered for the connection change. An
-	// error ends the connection; its text is sent if the peer can take it.
-	Admit(input, output int) error
+	// Buffered is told whenever the bytes buffered for the connection change. It
+	// enforces the session's limits, with [Conn.Kill].
+	Buffered(input, output int)
 	// Close ends the session, and appends any replies that it still has. If the
 	// result is Away, it is called again after the next Wake.
 	Close(out []byte) Result

@@ -1,9 +1,7 @@
 package resp
 
 import (
-	"iter"
 	"math"
-	"slices"
 	"strconv"
 )
 
@@ -13,9 +11,6 @@ type Writer struct {
 	Buf   []byte
 	RESP3 bool
 }
-
-// OK appends the status OK.
-func (w *Writer) OK() { w.Buf = append(w.Buf, "+OK\r\n"...) }
 
 // Status appends a simple string.
 func (w *Writer) Status(s string) { w.line('+', s) }
@@ -41,15 +36,6 @@ func (w *Writer) Int(n int) { w.header(':', int64(n)) }
 // Int64 appends an integer.
 func (w *Writer) Int64(n int64) { w.header(':', n) }
 
-// Bit appends the integer 1 or 0.
-func (w *Writer) Bit(set bool) {
-	if set {
-		w.Int(1)
-	} else {
-		w.Int(0)
-	}
-}
-
 // Bulk appends a binary-safe string.
 func (w *Writer) Bulk(b []byte) {
 	w.header('$', int64(len(b)))
@@ -60,16 +46,6 @@ func (w *Writer) Bulk(b []byte) {
 func (w *Writer) BulkString(s string) {
 	w.header('$', int64(len(s)))
 	w.Buf = append(append(w.Buf, s...), '\r', '\n')
-}
-
-// BulkPieces appends a binary-safe string of n bytes, which come in pieces.
-func (w *Writer) BulkPieces(n int, pieces iter.Seq[[]byte]) {
-	w.header('$', int64(n))
-	w.Buf = slices.Grow(w.Buf, n+2)
-	for piece := range pieces {
-		w.Buf = append(w.Buf, piece...)
-	}
-	w.Buf = append(w.Buf, '\r', '\n')
 }
 
 // Text appends text meant to be shown as it is: a verbatim string in RESP3.
@@ -85,15 +61,15 @@ func (w *Writer) Text(s string) {
 // Double appends a floating-point number.
 func (w *Writer) Double(f float64) {
 	if w.RESP3 {
-		w.Buf = append(AppendDouble(append(w.Buf, ','), f), '\r', '\n')
+		w.Buf = append(appendDouble(append(w.Buf, ','), f), '\r', '\n')
 		return
 	}
 	var scratch [32]byte
-	w.Bulk(AppendDouble(scratch[:0], f))
+	w.Bulk(appendDouble(scratch[:0], f))
 }
 
-// AppendDouble appends the text of a number, with the 17 digits that Redis 7.0 gives.
-func AppendDouble(dst []byte, f float64) []byte {
+// appendDouble appends the text of a number, with the 17 digits that Redis 7.0 gives.
+func appendDouble(dst []byte, f float64) []byte {
 	switch {
 	case math.IsNaN(f):
 		return append(dst, "nan"...)
@@ -123,14 +99,6 @@ func (w *Writer) null(resp2 string) {
 // Array starts an array of n replies.
 func (w *Writer) Array(n int) { w.header('*', int64(n)) }
 
-// ArrayAt makes an array of the n replies appended since Buf had length start,
-// for when n is not known beforehand.
-func (w *Writer) ArrayAt(start, n int) {
-	var scratch [24]byte
-	header := append(strconv.AppendInt(append(scratch[:0], '*'), int64(n), 10), '\r', '\n')
-	w.Buf = slices.Insert(w.Buf, start, header...)
-}
-
 // Map starts n pairs of key and value: a flat array in RESP2.
 func (w *Writer) Map(n int) {
 	if w.RESP3 {
@@ -145,34 +113,6 @@ func (w *Writer) Set(n int) { w.aggregate('~', n) }
 
 // Push starts an out-of-band message of n replies.
 func (w *Writer) Push(n int) { w.aggregate('>', n) }
-
-// Pairs starts n pairs, each begun with Pair: an array of arrays in RESP3, and a
-// flat array in RESP2.
-func (w *Writer) Pairs(n int) {
-	if !w.RESP3 {
-		n *= 2
-	}
-	w.Array(n)
-}
-
-// Pair starts one of the pairs announced by Pairs.
-func (w *Writer) Pair() {
-	if w.RESP3 {
-		w.Array(2)
-	}
-}
-
-// Keyed starts n replies, each begun with Key: a map in RESP3, and an array of
-// two-element arrays in RESP2.
-func (w *Writer) Keyed(n int) { w.aggregate('%', n) }
-
-// Key names the next of the replies announced by Keyed.
-func (w *Writer) Key(name string) {
-	if !w.RESP3 {
-		w.Array(2)
-	}
-	w.BulkString(name)
-}
 
 func (w *Writer) aggregate(resp3 byte, n int) {
 	if !w.RESP3 {

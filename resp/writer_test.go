@@ -14,12 +14,10 @@ func TestRepliesAreSpelledForEachProtocol(t *testing.T) {
 		{func(w *Writer) { w.Int(-7); w.Int(42); w.Int(905) }, ":-7\r\n:42\r\n:905\r\n", ":-7\r\n:42\r\n:905\r\n"},
 		{func(w *Writer) { w.Null(); w.NullArray() }, "$-1\r\n*-1\r\n", "_\r\n_\r\n"},
 		{func(w *Writer) { w.Map(2); w.Set(1); w.Push(3) }, "*4\r\n*1\r\n*3\r\n", "%2\r\n~1\r\n>3\r\n"},
-		{func(w *Writer) { w.Pairs(1); w.Pair() }, "*2\r\n", "*1\r\n*2\r\n"},
 		{func(w *Writer) { w.Text("hi") }, "$2\r\nhi\r\n", "=6\r\ntxt:hi\r\n"},
 		{func(w *Writer) { w.Double(0.1) }, "$19\r\n0.10000000000000001\r\n", ",0.10000000000000001\r\n"},
 		{func(w *Writer) { w.Double(1.5); w.Double(1e20) }, "$3\r\n1.5\r\n$5\r\n1e+20\r\n", ",1.5\r\n,1e+20\r\n"},
 		{func(w *Writer) { w.Double(math.Inf(-1)) }, "$4\r\n-inf\r\n", ",-inf\r\n"},
-		{func(w *Writer) { w.OK(); w.Bit(true); w.ArrayAt(5, 1) }, "+OK\r\n*1\r\n:1\r\n", "+OK\r\n*1\r\n:1\r\n"},
 	} {
 		for resp3, want := range map[bool]string{false: c.resp2, true: c.resp3} {
 			w := Writer{RESP3: resp3}

@@ -33,20 +33,14 @@ func (h *Holder[S]) ID() int { return h.id }
 // Borrows reports whether the holder must never wait.
 func (h *Holder[S]) Borrows() bool { return h.borrows }
 
-// Holds reports whether shard i is held.
-func (h *Holder[S]) Holds(i int) bool { return h.held.Has(i) }
-
-// Holding reports whether any shard is held.
-func (h *Holder[S]) Holding() bool { return len(h.shards) > 0 }
-
-// HoldsAll reports whether every shard of set is held.
-func (h *Holder[S]) HoldsAll(set *Set) bool { return h.held.covers(set) }
+// Holds reports whether every shard of set is held.
+func (h *Holder[S]) Holds(set *Set) bool { return h.held.covers(set) }
 
 // State returns what shard i owns. The shard must be held.
 func (h *Holder[S]) State(i int) *S { return h.shard(i).state }
 
 func (h *Holder[S]) shard(i int) *shard[S] {
-	if !h.held.Has(i) {
+	if !h.held.has(i) {
 		panic("shard: touched without being held")
 	}
 	return h.group.shards[i]
@@ -61,12 +55,15 @@ func (h *Holder[S]) States(yield func(*S) bool) {
 	}
 }
 
-// Want notes that the running command cannot go on without shard i. The next
-// Acquire takes it too.
-func (h *Holder[S]) Want(i int) { h.wanted.Add(i) }
-
-// WantAll is Want for every shard of set.
-func (h *Holder[S]) WantAll(set *Set) { h.wanted.Merge(set) }
+// Need is Holds for a command that cannot go on without the shards of set. If it
+// reports false, the next Acquire or Await takes them too.
+func (h *Holder[S]) Need(set *Set) bool {
+	if h.held.covers(set) {
+		return true
+	}
+	h.wanted.Merge(set)
+	return false
+}
 
 // Acquire holds at least the shards of set, and those wanted, which it adds to
 // set. Unless they are all held already, it first releases what it holds. It

@@ -16,8 +16,7 @@ type Set struct{ words [Max / 64]uint64 }
 // Add puts shard i in the set.
 func (s *Set) Add(i int) { s.words[uint8(i)/64] |= 1 << (uint(i) % 64) }
 
-// Has reports whether shard i is in the set.
-func (s *Set) Has(i int) bool { return s.words[uint8(i)/64]&(1<<(uint(i)%64)) != 0 }
+func (s *Set) has(i int) bool { return s.words[uint8(i)/64]&(1<<(uint(i)%64)) != 0 }
 
 // Merge adds every shard of other.
 func (s *Set) Merge(other *Set) {

@@ -88,7 +88,7 @@ func (h *Holder[S]) widen() bool {
 	}
 	for i := range h.wanted.ascending {
 		s := h.group.shards[i]
-		if h.held.Has(i) {
+		if h.held.has(i) {
 			continue
 		}
 		if !s.lock.try() {

@@ -66,8 +66,7 @@ func (m *mover) Serve(h *Holder[pile], _ int) Outcome {
 	switch {
 	case h.State(m.from).tokens == 0:
 		return Exhausted
-	case !h.Holds(m.to):
-		h.Want(m.to)
+	case !h.Need(setOf(m.to)):
 		return Retry
 	}
 	h.State(m.from).tokens--
@@ -97,7 +96,7 @@ func TestABorrowerFailsEmptyHandedRatherThanWait(t *testing.T) {
 	g := newGroup(t, 3)
 	busy, b := g.NewHolder(), g.NewBorrower()
 	busy.Await(*setOf(2))
-	if b.Acquire(setOf(0, 2)) || b.Holds(0) {
+	if b.Acquire(setOf(0, 2)) || b.Holds(setOf(0)) {
 		t.Fatal("it took a busy shard, or kept an idle one")
 	}
 	if busy.Release(); !b.Acquire(setOf(0, 2)) {

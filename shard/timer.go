@@ -41,8 +41,8 @@ func (h *Holder[S]) Schedule(i int, t *Timer[S], at int64) {
 	s.setAlarm(at)
 }
 
-// Unschedule removes a timer of shard i, if it is scheduled.
-func (h *Holder[S]) Unschedule(i int, t *Timer[S]) {
+// unschedule removes a timer of shard i, if it is scheduled.
+func (h *Holder[S]) unschedule(i int, t *Timer[S]) {
 	if t.place != 0 {
 		heap.Remove(&h.shard(i).timers.heap, t.place-1)
 	}

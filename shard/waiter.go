@@ -140,11 +140,11 @@ func (h *Holder[S]) Unlink(w *Waiter[S]) {
 	removed := 0
 	for i := range w.links {
 		k := &w.links[i]
-		if !h.Holds(int(k.shard)) || k.list == nil {
+		if !h.held.has(int(k.shard)) || k.list == nil {
 			continue
 		}
 		if i == 0 {
-			h.Unschedule(int(k.shard), &w.timer)
+			h.unschedule(int(k.shard), &w.timer)
 		}
 		k.list.remove(k)
 		removed++

@@ -59,64 +59,69 @@ func (e *Engine) buffered(change int64) {
 	slices.SortFunc(largest, func(a, b holding) int { return cmp.Compare(b.bytes, a.bytes) })
 	for ; total > limit && len(largest) > 0; largest = largest[1:] {
 		total -= largest[0].bytes
-		_ = largest[0].session.dismiss(limitBuffers, "all clients' buffers exceed maxmemory-clients", limit)
+		largest[0].session.dismiss(limitBuffers, "all clients' buffers exceed maxmemory-clients", limit)
 	}
 }
 
-// Admit implements [netloop.Session].
-func (s *Session) Admit(input, output int) error {
+// Buffered implements [netloop.Session].
+func (s *Session) Buffered(input, output int) {
 	s.account(&s.buffers.input, input)
 	s.account(&s.buffers.output, output)
 	cfg := s.engine.config.Load()
 	switch {
 	case int64(input) > cfg.QueryBufferLimit:
-		return s.dismiss(limitInput, "unprocessed input exceeds client-query-buffer-limit", cfg.QueryBufferLimit)
+		s.dismiss(limitInput, "unprocessed input exceeds client-query-buffer-limit", cfg.QueryBufferLimit)
 	case input > guestInput && s.card.has(stateGuest):
-		return s.dismiss(limitInput, "unprocessed input exceeds the limit before AUTH", guestInput)
+		s.dismiss(limitInput, "unprocessed input exceeds the limit before AUTH", guestInput)
+	default:
+		s.admitOutput(cfg, int64(output)+s.buffers.pushed.Load())
 	}
-	return s.admitOutput(cfg, int64(output)+s.buffers.pushed.Load())
 }
 
-// admitOutput applies client-output-buffer-limit, from any goroutine.
-func (s *Session) admitOutput(cfg *config.Config, unread int64) error {
+// admitOutput applies client-output-buffer-limit, from any goroutine, and reports
+// whether the client is within it.
+func (s *Session) admitOutput(cfg *config.Config, unread int64) bool {
 	limit, since := &cfg.NormalOutput, &s.buffers.overSoft
 	if s.subscribed() {
 		limit = &cfg.PubSubOutput
 	}
 	switch {
 	case limit.Hard > 0 && unread > limit.Hard:
-		return s.dismiss(limitOutput, "unread replies exceed the hard client-output-buffer-limit", limit.Hard)
+		s.dismiss(limitOutput, "unread replies exceed the hard client-output-buffer-limit", limit.Hard)
+		return false
 	case limit.Soft > 0 && unread > limit.Soft:
 		now := s.engine.keyspace.Now()
 		if !since.CompareAndSwap(0, now) && now-since.Load() > limit.SoftFor.Milliseconds() {
-			return s.dismiss(limitOutput, "unread replies have stayed above the soft client-output-buffer-limit", limit.Soft)
+			s.dismiss(limitOutput, "unread replies have stayed above the soft client-output-buffer-limit", limit.Soft)
+			return false
 		}
 	case since.Load() != 0:
 		since.Store(0)
 	}
-	return nil
+	return true
 }
 
 // admitReply applies the limits to a reply that is still growing, and reports
 // whether the client is still there to take it.
 func (s *Session) admitReply(size int) bool {
 	s.account(&s.buffers.queued, size)
-	return !s.card.departed.Load() && s.admitOutput(s.engine.config.Load(), s.buffers.unread()+int64(size)) == nil
+	return !s.card.departed.Load() && s.admitOutput(s.engine.config.Load(), s.buffers.unread()+int64(size))
 }
 
 // depart reports whether the caller is the first to end the session.
 func (s *Session) depart() bool { return !s.card.departed.Swap(true) }
 
 // dismiss closes a client that has met a limit, from any goroutine.
-func (s *Session) dismiss(l Limit, reason string, limit int64) error {
-	reason = fmt.Sprintf("%s (%d bytes)", reason, limit)
-	err := replyError("ERR " + reason)
-	if s.depart() {
-		s.engine.Count(l)
-		s.engine.warn("closed a client: "+reason, s)
-		s.conn.Refuse(err)
+func (s *Session) dismiss(l Limit, reason string, limit int64) {
+	if !s.depart() {
+		return
 	}
-	return err
+	reason = fmt.Sprintf("%s (%d bytes)", reason, limit)
+	s.engine.Count(l)
+	s.engine.warn("closed a client: "+reason, s)
+	var farewell reply
+	farewell.Error("ERR " + reason)
+	s.conn.Kill(farewell.Buf)
 }
 
 // warn logs at most one line a second, since clients can provoke these at will.

@@ -5,14 +5,13 @@ import (
 
 	"quern/internal/keyspace"
 	"quern/internal/list"
-	"quern/resp"
 	"quern/shard"
 )
 
 // Call is one run of a handler: its arguments, its view of the data, and its reply.
 type Call struct {
 	*keyspace.Tx
-	Reply resp.Writer
+	Reply reply
 
 	engine   *Engine
 	exec     *executor
@@ -53,11 +52,10 @@ func (c *Call) fail(start int, err error) {
 
 // need asks for a retry unless all of set is held.
 func (c *Call) need(set *shard.Set) error {
-	if c.Holder().HoldsAll(set) {
-		return nil
+	if !c.Holder().Need(set) {
+		return keyspace.ErrMore
 	}
-	c.Holder().WantAll(set)
-	return keyspace.ErrMore
+	return nil
 }
 
 // longWork is about how many elements a command may handle on an event loop.
@@ -74,7 +72,7 @@ func (c *Call) offLoop(elements int) error {
 
 // Later finishes the command on a goroutine of its own, with no shard held and
 // the connection waiting. The command must be noMulti and noScript.
-func (c *Call) Later(work func(reply *resp.Writer)) error {
+func (c *Call) Later(work func(*reply)) error {
 	c.session.later = work
 	return errLater
 }

@@ -195,7 +195,7 @@ func (c *Call) kill(filters ...clientFilter) int {
 		if s == c.session {
 			s.quit = true
 		} else if s.depart() {
-			s.conn.Kill()
+			s.conn.Kill(nil)
 		}
 	}
 	return len(victims)

@@ -5,7 +5,6 @@ import (
 
 	"quern/internal/keyspace"
 	"quern/internal/list"
-	"quern/resp"
 	"quern/shard"
 )
 
@@ -124,7 +123,7 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 	x.meter.publish()
 	x.holder.Release()
 	if tx.Grown != 0 && s.outrunsDisk(tx.Grown) && b.halt <= haltFull {
-		s.later = func(*resp.Writer) { x.engine.keyspace.AwaitRoom() }
+		s.later = func(*reply) { x.engine.keyspace.AwaitRoom() }
 		b.halt, b.unsettled = haltLater, len(c.Reply.Buf)-len(out)
 	}
 

@@ -48,7 +48,7 @@ func info(c *Call) error {
 	}
 	c.exec.meter.publish()
 	r := report{Call: c}
-	if all := c.engine.group.All(); c.Holder().HoldsAll(&all) {
+	if all := c.engine.group.All(); c.Holder().Holds(&all) {
 		for i := range c.engine.group.Len() {
 			r.shards = append(r.shards, c.Stats(i))
 		}

@@ -70,7 +70,7 @@ func (j *job) follow(h halt) {
 		}()
 	case haltLater:
 		go func() {
-			w := resp.Writer{Buf: j.out.B, RESP3: s.resp3}
+			w := reply{resp.Writer{Buf: j.out.B, RESP3: s.resp3}}
 			s.later(&w)
 			if s.later = nil; s.mute&muteLast == 0 {
 				j.out.B = w.Buf

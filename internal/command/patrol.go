@@ -36,12 +36,12 @@ func (e *Engine) Patrol(ctx context.Context) {
 func (s *Session) inspect(cfg *config.Config) {
 	unread := s.buffers.unread()
 	switch {
-	case unread > 0 && s.admitOutput(cfg, unread) != nil:
+	case unread > 0 && !s.admitOutput(cfg, unread):
 	case unread > 0:
 		// Its loop does not serve it while output is backed up, so cannot be asked.
 		if s.idleFor(cfg, stuckTime) && s.depart() {
 			s.engine.Count(limitIdle)
-			s.conn.Kill()
+			s.conn.Kill(nil)
 		}
 	case s.idleFor(cfg, 0):
 		// Its loop has the last word, so that no command runs and loses its reply.

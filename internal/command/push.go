@@ -21,7 +21,7 @@ func (s *Session) Push(message []byte, after uint64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	unread := s.buffers.output.Load() + int64(len(p.buf)+len(message))
-	if p.closed || s.card.departed.Load() || s.admitOutput(s.engine.config.Load(), unread) != nil {
+	if p.closed || s.card.departed.Load() || !s.admitOutput(s.engine.config.Load(), unread) {
 		return
 	}
 	p.buf, p.after = append(p.buf, message...), max(p.after, after)

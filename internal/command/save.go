@@ -2,8 +2,6 @@ package command
 
 import (
 	"time"
-
-	"quern/resp"
 )
 
 // Saver makes checkpoints.
@@ -34,13 +32,13 @@ func save(c *Call) error {
 	if saver == nil {
 		return errNoDisk
 	}
-	return c.Later(func(reply *resp.Writer) {
+	return c.Later(func(r *reply) {
 		done := make(chan error, 1)
 		saver.Save(func(err error) { done <- err })
 		if err := <-done; err != nil {
-			reply.Error("ERR the checkpoint failed: " + err.Error())
+			r.Error("ERR the checkpoint failed: " + err.Error())
 		} else {
-			reply.OK()
+			r.OK()
 		}
 	})
 }

@@ -49,7 +49,7 @@ func (c *Call) runScript(s *script.Script, keys, args [][]byte) error {
 
 	start := len(c.Reply.Buf)
 	c.scripted = true
-	outcome := e.scripts.Run(s, request, &c.Reply)
+	outcome := e.scripts.Run(s, request, &c.Reply.Writer)
 	c.scripted, c.DB = false, db
 	if outcome == script.Aborted {
 		select {} // releasing the shards would log the script's effects; the process is ending
@@ -86,7 +86,7 @@ func (c *Call) admitScript(declared script.Flags) error {
 func (r *scriptRun) Call(args [][]byte, resp3 bool) []byte {
 	c := r.call
 	outer := c.Reply
-	c.Reply = resp.Writer{Buf: r.reply[:0], RESP3: resp3}
+	c.Reply.Writer = resp.Writer{Buf: r.reply[:0], RESP3: resp3}
 	if cmd, err := r.admit(args); err != nil {
 		c.exec.rejected(cmd, err)
 		c.Reply.Error(err.Error())

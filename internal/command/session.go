@@ -31,7 +31,7 @@ type Session struct {
 	after uint64    // the frame on which its commands so far depend, and so all that follow
 	loads keyspace.Loads
 	grown int // bytes that it has added to lists under the present pressure
-	later func(*resp.Writer)
+	later func(*reply)
 
 	job        job
 	wait       wait

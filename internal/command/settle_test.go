@@ -43,7 +43,7 @@ func newRig(t *testing.T) *rig {
 	r.Engine = NewEngine(ks, config.NewLive(cfg), Host{Log: log})
 	err := r.Start()
 	if err == nil {
-		r.loops, err = netloop.Start(1, nil, log)
+		r.loops, err = netloop.Start(netloop.Options{Log: log})
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -222,7 +222,7 @@ func (c *Call) dropWatches() {
 	if w == nil {
 		return
 	}
-	if c.session.watch = nil; c.Holder().HoldsAll(w.Shards()) {
+	if c.session.watch = nil; c.Holder().Holds(w.Shards()) {
 		c.Unwatch(w)
 	} else {
 		c.engine.tidy(*w.Shards(), func(tx *keyspace.Tx) { tx.Unwatch(w) })

@@ -6,7 +6,6 @@ import (
 
 	"quern/internal/keyspace"
 	"quern/netloop"
-	"quern/resp"
 	"quern/shard"
 )
 
@@ -37,7 +36,7 @@ type wait struct {
 	args  [][]byte // and then the keys; all in store
 	store []byte
 	db    int
-	reply resp.Writer
+	reply reply
 	after uint64
 	gone  bool // there is no reply, since the client has left
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	"quern/internal/zset"
-	"quern/resp"
 )
 
 func zsetSampleCommands() []command {
@@ -70,7 +69,7 @@ func zscan(c *Call) error {
 	var found []string
 	cursor = z.Scan(cursor, o.count, func(e zset.Entry) {
 		if o.matches(e.Member) {
-			found = append(found, string(e.Member), string(resp.AppendDouble(nil, e.Score)))
+			found = append(found, string(e.Member), doubleText(e.Score))
 		}
 	})
 	c.replyScan(cursor, found)

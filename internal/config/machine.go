@@ -19,6 +19,11 @@ func machineMemory() int64 {
 	return int64(total)
 }
 
+// Together is how many connections share the first event loop before the others
+// get any. Scripts and test suites written against Redis lean on requests running
+// in order of arrival across connections, and they use few.
+const Together = 8
+
 // perCPU is a count of loops or shards, where auto means n for each CPU.
 // GOMAXPROCS, unlike NumCPU, follows a container's quota.
 func perCPU(n int, field func(*Config) *int) value {

@@ -7,10 +7,10 @@ import (
 	"testing"
 
 	"quern/internal/client"
+	"quern/internal/config"
 	"quern/internal/daemon"
 	"quern/internal/inprocess"
 	"quern/internal/transcript"
-	"quern/netloop"
 )
 
 const shards = 8
@@ -30,7 +30,7 @@ func onEachServer(t *testing.T, test func(t *testing.T, addr string)) {
 	flags := []string{"--shards", fmt.Sprint(shards), "--loops", "3"}
 	run := func(t *testing.T, addr string) {
 		// Once the first loop has its share, the test's connections are spread over the others.
-		for range netloop.Together {
+		for range config.Together {
 			client.Open(t, addr).Call("PING")
 		}
 		test(t, addr)

@@ -109,12 +109,13 @@ func (tx *Tx) ring(s *Shard) {
 		case !k.expireIfDue():
 			err = tx.ks.keeper.LeasesDue(tx, k.AsList())
 		}
+		next := home
 		if tx.holder.Settle(&home); errors.Is(err, ErrMore) {
 			for held := range tx.holder.States {
-				tx.holder.Want(held.index) // so that needs met one by one add up
+				next.Add(held.index) // so that needs met one by one add up
 			}
 		}
-		tx.holder.Await(home)
+		tx.holder.Await(next)
 	}
 	if len(s.alarms) > 0 {
 		tx.holder.Schedule(s.index, &s.timer, after(s.alarms[0].at))

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"quern/internal/list"
+	"quern/shard"
 )
 
 var (
@@ -74,8 +75,9 @@ func (tx *Tx) Edits() uint64 { return tx.edits }
 
 // Ran counts a command towards the load of the held shards.
 func (tx *Tx) Ran() {
-	if tx.holder.Holding() {
+	for range tx.holder.States {
 		tx.commands++
+		return
 	}
 }
 
@@ -119,8 +121,8 @@ func (tx *Tx) Publish() {
 // Reach returns ErrMore unless the shard of name is held. A command calls it,
 // before its first change, for any key that its arguments do not declare.
 func (tx *Tx) Reach(name []byte) error {
-	if i := tx.Route(name); !tx.holder.Holds(i) {
-		tx.holder.Want(i)
+	var set shard.Set
+	if set.Add(tx.Route(name)); !tx.holder.Need(&set) {
 		return ErrMore
 	}
 	return nil

@@ -75,8 +75,10 @@ func (r *replyWriter) boolean(b bool) {
 		r.Buf = append(r.Buf, "#t\r\n"...)
 	case r.booleans && r.RESP3:
 		r.Buf = append(r.Buf, "#f\r\n"...)
-	case r.booleans || b:
-		r.Bit(b)
+	case b:
+		r.Int(1)
+	case r.booleans:
+		r.Int(0)
 	default:
 		r.Null()
 	}

@@ -116,7 +116,7 @@ func (s *Server) open(cfg config.Config, opts Options) (err error) {
 	s.keyspace = keyspace.New(data)
 	s.config.OnChange(func(cfg *config.Config) { s.keyspace.SetMaxMemory(cfg.MaxMemory) })
 	s.engine = command.NewEngine(s.keyspace, s.config, host)
-	if s.loops, err = netloop.Start(cfg.Loops, gate, s.log); err != nil {
+	if s.loops, err = netloop.Start(netloop.Options{Loops: cfg.Loops, Together: config.Together, Gate: gate, Log: s.log}); err != nil {
 		return err
 	}
 	if cfg.MaxClients < wanted {
