@@ -49,6 +49,9 @@ func (s *Server) enroll(c *Conn, file *os.File) error {
 	if err = errors.Join(err, file.Close()); err != nil {
 		return err
 	}
+	if nc.RemoteAddr() == nil { // the peer has reset it, and gnet would panic
+		return errors.Join(unix.ECONNRESET, nc.Close())
+	}
 	s.mu.RLock()
 	defer s.mu.RUnlock()
 	if s.stopped {
