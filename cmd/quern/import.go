@@ -12,8 +12,6 @@ import (
 	"time"
 
 	"github.com/redis/go-redis/v9/logging"
-	"github.com/schollz/progressbar/v3"
-	"golang.org/x/term"
 
 	"quern/internal/migrate"
 )
@@ -43,8 +41,7 @@ const defaultDestination = "redis://127.0.0.1:6379"
 func runImport(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	options, err := parseImport(args)
 	if errors.Is(err, flag.ErrHelp) {
-		_, err = io.WriteString(stdout, importUsage)
-		return err
+		return write(stdout, importUsage)
 	}
 	if err != nil {
 		return err
@@ -141,36 +138,4 @@ func importTrust(authorities, cert, key string) (*tls.Config, error) {
 		trust.Certificates = []tls.Certificate{pair}
 	}
 	return trust, nil
-}
-
-// An importMeter draws a bar for each pass on a terminal, and writes a line for each anywhere else.
-type importMeter struct {
-	out   io.Writer
-	title string
-	bar   *progressbar.ProgressBar
-}
-
-func (m *importMeter) show(p migrate.Progress) {
-	if p.Total == 0 {
-		return
-	}
-	if title := fmt.Sprintf("%s db %d", p.Pass, p.DB); title != m.title {
-		m.clear()
-		m.title = title
-		if f, ok := m.out.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) {
-			fmt.Fprintf(m.out, "%s: %d elements\n", title, p.Total)
-			return
-		}
-		m.bar = progressbar.NewOptions64(p.Total, progressbar.OptionSetWriter(m.out), progressbar.OptionSetDescription(title),
-			progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
-	}
-	if m.bar != nil {
-		_ = m.bar.Set64(p.Done) // a bar that cannot be drawn is no reason to stop
-	}
-}
-
-func (m *importMeter) clear() {
-	if m.bar != nil {
-		_ = m.bar.Clear()
-	}
 }

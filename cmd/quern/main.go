@@ -80,20 +80,6 @@ func write(w io.Writer, text string) error {
 	return err
 }
 
-func usage() string {
-	var b strings.Builder
-	b.WriteString("Quern is a job-queue server that speaks the Redis protocol.\n\nUsage:\n")
-	line := func(form, summary string) { fmt.Fprintf(&b, "  quern %-30s %s\n", form, summary) }
-	line("[FILE] [--OPTION VALUE]...", "run the server")
-	line("[FILE] [...] --print-config", "show the configuration, and do not start")
-	for _, sub := range subcommands {
-		line(sub.name+" "+sub.args, sub.summary)
-	}
-	line("--version", "show the version")
-	b.WriteString("\nFILE has the syntax of redis.conf. Variables such as QUERN_MAXMEMORY override it,\nand flags override both.\n")
-	return b.String() + config.Help()
-}
-
 func buildVersion() string {
 	if version != "" {
 		return version

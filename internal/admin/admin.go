@@ -15,10 +15,12 @@ import (
 	"golang.org/x/net/netutil"
 )
 
+// MaxConnections is how many HTTP connections are served at one time.
+const MaxConnections = 128
+
 const (
 	// requestTimeout bounds all the commands of one request.
 	requestTimeout = 10 * time.Second
-	maxConnections = 128
 	maxHeaderBytes = 256 << 10 // a key travels in the URL
 	maxBodyBytes   = 512 << 10
 )
@@ -80,7 +82,7 @@ func New(o Options) *Server {
 
 // Serve answers requests until Close, and then returns nil.
 func (s *Server) Serve(l net.Listener) error {
-	if err := s.http.Serve(netutil.LimitListener(l, maxConnections)); !errors.Is(err, http.ErrServerClosed) {
+	if err := s.http.Serve(netutil.LimitListener(l, MaxConnections)); !errors.Is(err, http.ErrServerClosed) {
 		return err
 	}
 	return nil

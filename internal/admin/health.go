@@ -37,15 +37,3 @@ func ready(c *conn) error {
 	_, err = c.do("PING")
 	return err
 }
-
-// obstacle says why a command on a queue would not be answered now. While the log cannot be written,
-// even a read waits for it.
-func (i info) obstacle() error {
-	switch {
-	case i["loading"] == "1":
-		return refusal("LOADING the server is loading its data")
-	case i["aof_last_write_status"] == "err":
-		return refusal("MISCONF the log cannot be written; check the disk")
-	}
-	return nil
-}

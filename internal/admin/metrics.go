@@ -26,7 +26,7 @@ func (collector) Describe(chan<- *prometheus.Desc) {}
 func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	out, up := scrape(metrics), 1.0
 	if err := c.collect(out); err != nil {
-		c.options.Log.Warn("metrics are incomplete", "err", err)
+		c.options.Log.Warn("metrics are incomplete", "error", err)
 		up = 0
 	}
 	out.one("quern_up", "1 if the server answered this scrape.", up)

@@ -59,13 +59,3 @@ func containing(text string) string {
 	}
 	return "*" + glob.String() + "*"
 }
-
-func (i info) numbers() map[string]float64 {
-	numbers := map[string]float64{}
-	for name := range i {
-		if n, ok := i.number(name); ok {
-			numbers[name] = n
-		}
-	}
-	return numbers
-}

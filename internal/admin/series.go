@@ -101,10 +101,3 @@ var queueSeries = []struct {
 	{"quern_queue_acked_total", counter, func(q *queue) int64 { return q.Acked }, "Leased jobs acknowledged."},
 	{"quern_queue_redelivered_total", counter, func(q *queue) int64 { return q.Redelivered }, "Leased jobs that came back."},
 }
-
-func (q *queue) limit() int64 {
-	if q.Policy == nil {
-		return 0
-	}
-	return q.Policy.MaxLen
-}

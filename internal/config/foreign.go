@@ -16,10 +16,12 @@ type foreign struct {
 	harmless []string
 }
 
+const noACL = "Quern has no access control lists; use requirepass or TLS client certificates"
+
 var foreigners = []foreign{
-	{names: "user", fatal: true, reason: "Quern has no access control lists; use requirepass or TLS client certificates",
+	{names: "user", fatal: true, reason: noACL,
 		harmless: []string{"default on nopass ~* +@all", "default on nopass ~* &* +@all", "default on nopass sanitize-payload ~* &* +@all"}},
-	{names: "aclfile", fatal: true, harmless: []string{""}, reason: "Quern has no access control lists; use requirepass or TLS client certificates"},
+	{names: "aclfile", fatal: true, harmless: []string{""}, reason: noACL},
 	{names: "rename-command", fatal: true, reason: "Quern cannot rename or hide a command, so it would stay open to every client"},
 	{names: "replicaof slaveof", fatal: true, harmless: []string{"no one"}, reason: "Quern has no replication; copy the data with quern import"},
 	{names: "min-replicas-to-write min-slaves-to-write", fatal: true, harmless: []string{"0"}, reason: "Quern has no replication, so writes would be acknowledged without replicas"},
@@ -83,42 +85,4 @@ func lookupForeign(name string) *foreign {
 		}
 	}
 	return nil
-}
-
-// nearest returns the known name that name most likely misspells, or "".
-func nearest(name string) string {
-	known := []string{"include"}
-	for _, o := range options {
-		known = append(known, o.name)
-	}
-	for _, f := range foreigners {
-		known = append(known, strings.Fields(f.names)...)
-	}
-	best, least := "", min(3, len(name)/4+2)
-	for _, candidate := range known {
-		if len(name) < len(candidate)+least {
-			if d := editDistance(name, candidate); d < least {
-				best, least = candidate, d
-			}
-		}
-	}
-	return best
-}
-
-func editDistance(a, b string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
-		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
-			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
-		}
-	}
-	return row[len(b)]
 }

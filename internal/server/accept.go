@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net"
 	"os"
-	"syscall"
 	"time"
 
 	"quern/internal/command"
@@ -18,8 +17,6 @@ const (
 	// complainEvery keeps a flood of failures out of the log.
 	complainEvery = 10 * time.Second
 )
-
-var errDescriptors = errors.New("ERR max number of clients reached: the server has run out of file descriptors")
 
 // accept serves a listener until it is closed. No other error ends it.
 func (s *Server) accept(ln listener) {
@@ -48,23 +45,6 @@ func (s *Server) accept(ln listener) {
 			s.log.Warn("cannot take a new connection", "error", err)
 		}
 	}
-}
-
-// checkDescriptor tries for one more descriptor. A loop takes a connection by
-// duplicating it, and if that failed the client would be dropped without a word.
-func checkDescriptor() error {
-	fd, err := syscall.Dup(syscall.Stdin)
-	if err == nil {
-		_ = syscall.Close(fd)
-	}
-	if outOfDescriptors(err) {
-		return err
-	}
-	return nil
-}
-
-func outOfDescriptors(err error) bool {
-	return errors.Is(err, syscall.EMFILE) || errors.Is(err, syscall.ENFILE)
 }
 
 // welcome hands a connection to a loop, or refuses it. It never waits for the peer.

@@ -1,15 +1,19 @@
 package server
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"syscall"
 
+	"quern/internal/admin"
 	"quern/internal/config"
 )
 
-// httpDescriptors covers the 128 connections that the HTTP port takes, each with a socket pair.
-const httpDescriptors = 128 * 3
+// httpDescriptors covers the connections that the HTTP port takes, each with a socket pair.
+const httpDescriptors = 3 * admin.MaxConnections
+
+var errDescriptors = errors.New("ERR max number of clients reached: the server has run out of file descriptors")
 
 // descriptorLimit returns the soft limit, which Go has raised as far as it may.
 func descriptorLimit() int {
@@ -39,4 +43,21 @@ func checkMaxClients(cfg *config.Config) error {
 		return fmt.Errorf("the descriptor limit allows at most %d clients", fit)
 	}
 	return nil
+}
+
+// checkDescriptor tries for one more descriptor. A loop takes a connection by
+// duplicating it, and if that failed the client would be dropped without a word.
+func checkDescriptor() error {
+	fd, err := syscall.Dup(syscall.Stdin)
+	if err == nil {
+		_ = syscall.Close(fd)
+	}
+	if outOfDescriptors(err) {
+		return err
+	}
+	return nil
+}
+
+func outOfDescriptors(err error) bool {
+	return errors.Is(err, syscall.EMFILE) || errors.Is(err, syscall.ENFILE)
 }

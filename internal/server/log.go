@@ -56,9 +56,17 @@ func (o *logOutput) replace(f *os.File) {
 func newLogger(live *config.Live, out io.Writer) *slog.Logger {
 	level := new(slog.LevelVar)
 	live.OnChange(func(c *config.Config) { level.Set(c.LogLevel) })
-	options := &slog.HandlerOptions{Level: level}
+	options := &slog.HandlerOptions{Level: level, ReplaceAttr: withUnit}
 	if live.Load().LogFormat == config.LogJSON {
 		return slog.New(slog.NewJSONHandler(out, options))
 	}
 	return slog.New(slog.NewTextHandler(out, options))
+}
+
+// withUnit writes a duration as text, such as "1.5s". JSON would give bare nanoseconds.
+func withUnit(_ []string, a slog.Attr) slog.Attr {
+	if a.Value.Kind() == slog.KindDuration {
+		return slog.String(a.Key, a.Value.Duration().String())
+	}
+	return a
 }
