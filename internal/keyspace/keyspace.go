@@ -4,6 +4,7 @@ import (
 	"hash/maphash"
 	"sync/atomic"
 
+	"quern/internal/list"
 	"quern/shard"
 )
 
@@ -49,9 +50,7 @@ type Keyspace struct {
 	memory  memory
 	spiller spiller
 	readers readers
-	// Checkpoints are counted by epoch: the last one frozen, and the last one stored.
-	epoch       uint64
-	storedEpoch atomic.Uint64
+	loan    *list.Loan // of the latest snapshot
 }
 
 // Shard is the part of the keyspace that one shard owns.

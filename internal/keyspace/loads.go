@@ -24,11 +24,35 @@ type Loads struct {
 	have   map[chunkRef]loaded
 	bytes  int
 	chunks int
+	// contested says that a chunk was evicted again before the command could run.
+	contested bool
 }
 
+// loaded is the outcome of a read. It is zero once a list has taken the chunk.
 type loaded struct {
 	data []byte
 	err  error
+}
+
+// take hands over a chunk that has been read, if there is one. Its buffer is the
+// list's to reuse, so a second request finds nothing. From then on ld keeps what
+// it reads and hands over copies, so that eviction cannot starve the command.
+func (ld *Loads) take(ref chunkRef, size int) (c loaded, ok bool) {
+	if ld == nil {
+		return c, false
+	}
+	switch c, ok = ld.have[ref]; {
+	case !ok || c.err != nil:
+	case c.data == nil:
+		delete(ld.have, ref)
+		ld.bytes, ld.contested, ok = ld.bytes-size, true, false
+		ld.chunks--
+	case ld.contested:
+		c.data = append(list.NewBuffer(len(c.data)), c.data...)
+	default:
+		ld.have[ref] = loaded{}
+	}
+	return c, ok
 }
 
 // sift is the search of one list for one value, which keeps only the chunks that hold it.
@@ -124,7 +148,7 @@ func (l List) source() *source {
 
 func (src *source) Chunk(part uint64, size int) ([]byte, error) {
 	tx, ref := src.tx, chunkRef{src.list, part}
-	if c, ok := tx.held()[ref]; ok {
+	if c, ok := tx.Loads.take(ref, size); ok {
 		return c.data, c.err
 	}
 	if ld := tx.Loads; ld != nil && !ld.Final {
@@ -145,16 +169,9 @@ func (src *source) Chunk(part uint64, size int) ([]byte, error) {
 	return c.data, c.err
 }
 
-func (tx *Tx) held() map[chunkRef]loaded {
-	if tx.Loads == nil {
-		return nil
-	}
-	return tx.Loads.have
-}
-
-func (src *source) ChunkWith(part uint64, _ int, value []byte) ([]byte, error) {
+func (src *source) ChunkWith(part uint64, size int, value []byte) ([]byte, error) {
 	tx, ref := src.tx, chunkRef{src.list, part}
-	if c, ok := tx.held()[ref]; ok {
+	if c, ok := tx.Loads.take(ref, size); ok {
 		return c.data, c.err
 	}
 	if ld := tx.Loads; ld != nil {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"quern/internal/list"
 	"quern/internal/part"
 	"quern/shard"
 )
@@ -21,7 +22,7 @@ type Snapshot struct {
 	Deleted []uint64 // values whose row and parts go
 	Dropped []uint64 // spaces whose rows and parts go, after Rows are applied
 
-	epoch uint64
+	loan *list.Loan
 }
 
 // Row is a key and the changes to its value.
@@ -96,7 +97,7 @@ func (k Key) capture() {
 	e.value.Flush(&row.Changes)
 	k.edited(size)
 	if l := k.AsList(); l.Exists() {
-		l.list.SetEpoch(k.tx.ks.epoch)
+		l.list.Lend(k.tx.ks.loan)
 	}
 	s.captured = append(s.captured, row)
 	s.frozen[e.dirtyAt] = nil
@@ -119,9 +120,9 @@ func (ks *Keyspace) freeze(cut func()) *Snapshot {
 	tx.holder.Await(ks.group.All())
 	tx.Publish() // entering may have served waiters
 	cut()
-	ks.epoch++
+	ks.loan = new(list.Loan)
 	ks.memory.freed.Store(0)
-	snap := &Snapshot{Dropped: ks.dropped, epoch: ks.epoch}
+	snap := &Snapshot{Dropped: ks.dropped, loan: ks.loan}
 	ks.dropped = nil
 	snap.Meta = binary.AppendUvarint(binary.AppendUvarint(nil, ks.lastID.Load()), ks.lastSpace)
 	for _, slot := range ks.slots {
@@ -169,8 +170,9 @@ func (tx *Tx) inSlices(i int, step func(*Shard) bool) {
 	}
 }
 
-// Stored says that the latest snapshot is durable, so its chunks may leave memory.
+// Stored says that the latest snapshot is durable, so its chunks may leave memory
+// or be reused. The caller must not read its rows again.
 func (ks *Keyspace) Stored(snap *Snapshot) {
 	snap.Rows = nil // they share the chunks that are about to go
-	ks.storedEpoch.Store(snap.epoch)
+	snap.loan.End()
 }

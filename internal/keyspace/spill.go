@@ -146,7 +146,7 @@ func (ks *Keyspace) evict(ctx context.Context, want int64, desperate bool) int64
 					return true
 				}
 				before := l.usage()
-				l.list.Evict(p.keep, int(want-freed.Load()), ks.storedEpoch.Load())
+				l.list.Evict(p.keep, int(want-freed.Load()))
 				return freed.Add(int64(-l.resized(before))) < want
 			})
 		}

@@ -25,8 +25,8 @@ func (c *chunk) records() []byte { return c.buf[c.off:] }
 // single returns a chunk of one entry of any size, with at least the given capacity.
 func single(end End, r *record, now uint32, capacity int) chunk {
 	size := r.size()
-	c := chunk{buf: newBuffer(max(size, capacity)), n: 1, time: [2]uint32{now, now}}
-	if end == Left {
+	c := chunk{buf: NewBuffer(max(size, capacity)), n: 1, time: [2]uint32{now, now}}
+	if end == Left && size <= chunkBytes { // a large entry gets no neighbours
 		c.off = uint16(cap(c.buf) - size)
 	}
 	c.buf = c.buf[:int(c.off)+size]
@@ -86,9 +86,9 @@ func (c *chunk) reserve(end End, size, limit int) bool {
 	case need <= cap(c.buf)*3/4, c.n == 0 && need <= cap(c.buf):
 		c.moveTo(c.buf[:0], end, size)
 	case c.n == 0:
-		c.replace(newBuffer(need), end, size)
+		c.replace(NewBuffer(need), end, size)
 	case cap(c.buf) < limit:
-		c.replace(newBuffer(min(max(need, cap(c.buf))*4/3, limit)), end, size)
+		c.replace(NewBuffer(min(max(need, cap(c.buf))*4/3, limit)), end, size)
 	default:
 		return false
 	}
@@ -115,13 +115,13 @@ func (c *chunk) moveTo(buf []byte, end End, size int) {
 func (c *chunk) replace(buf []byte, end End, size int) {
 	old := c.buf
 	c.moveTo(buf, end, size)
-	freeBuffer(old)
+	FreeBuffer(old)
 }
 
 // shrink gives back the buffer of a chunk that fills less than the given eighths of it.
 func (c *chunk) shrink(eighths int) {
 	if n := len(c.records()); n < cap(c.buf)/8*eighths && cap(c.buf) > packedBytes {
-		c.replace(newBuffer(n), Right, 0)
+		c.replace(NewBuffer(n), Right, 0)
 	}
 }
 
@@ -233,10 +233,10 @@ func (c *chunk) splice(start, size int, r *record) bool {
 		r.put(c.buf[start:][:n])
 		return true
 	}
-	buf := append(newBuffer(total), left...)[:total]
+	buf := append(NewBuffer(total), left...)[:total]
 	r.put(buf[len(left):][:n])
 	copy(buf[len(left)+n:], right)
-	freeBuffer(c.buf)
+	FreeBuffer(c.buf)
 	c.buf, c.off = buf, 0
 	return true
 }
@@ -244,7 +244,7 @@ func (c *chunk) splice(start, size int, r *record) bool {
 // clone returns the same entries in a buffer of their own.
 func (c *chunk) clone() chunk {
 	own := *c
-	own.buf, own.off = append(newBuffer(len(c.records())), c.records()...), 0
+	own.buf, own.off = append(NewBuffer(len(c.records())), c.records()...), 0
 	return own
 }
 

@@ -7,7 +7,7 @@ var ErrCold = errors.New("list: chunk is not in memory")
 
 var errChunk = errors.New("stored list chunk is damaged")
 
-// Source supplies stored chunks, which the list keeps and never writes to.
+// Source supplies stored chunks, whose buffers then belong to the list.
 type Source interface {
 	Chunk(part uint64, size int) ([]byte, error)
 	// ChunkWith may return nothing, and no error, for a chunk that lacks value.
@@ -23,13 +23,6 @@ func (l *List) Resident() int {
 		return 0
 	}
 	return l.dir.resident
-}
-
-// SetEpoch says which checkpoint has taken the latest Flush.
-func (l *List) SetEpoch(epoch uint64) {
-	if l.dir != nil {
-		l.dir.epoch = epoch
-	}
 }
 
 // Stored returns the bytes of the list's chunks that a checkpoint has taken.
@@ -111,7 +104,7 @@ func parseChunk(data []byte, first uint32) (chunk, bool) {
 	if !wellFormed(data) {
 		return chunk{}, false
 	}
-	c := chunk{buf: data[:len(data):len(data)], time: [2]uint32{first, first}}
+	c := chunk{buf: data, time: [2]uint32{first, first}}
 	for b := data; len(b) > 0; {
 		kind, payload, size := outer(b, Left)
 		if kind != kindTick {
@@ -127,21 +120,17 @@ func parseChunk(data []byte, first uint32) (chunk, bool) {
 }
 
 // Evict frees chunks that the store holds, sparing keep of them at each end,
-// until it has freed want bytes. The store holds the checkpoints up to storedEpoch.
-func (l *List) Evict(keep, want int, storedEpoch uint64) {
+// until it has freed want bytes.
+func (l *List) Evict(keep, want int) {
 	d := l.dir
 	if d == nil {
 		return
-	}
-	safe := d.settled
-	if d.epoch <= storedEpoch {
-		safe = d.lastPart
 	}
 	goal, passed := d.resident-want, 0
 	for _, pg := range d.pages {
 		for i := 0; i < len(pg.slots) && pg.cold < len(pg.slots) && d.resident > goal; i++ {
 			s, at := &pg.slots[i], passed+i
-			if at >= keep && at < d.slots-keep && s.resident() && s.part != 0 && s.part <= safe {
+			if at >= keep && at < d.slots-keep && s.resident() && s.part != 0 && !d.lent(s) {
 				d.evict(pg, s)
 			}
 		}
@@ -152,7 +141,7 @@ func (l *List) Evict(keep, want int, storedEpoch uint64) {
 func (d *directory) evict(pg *page, s *slot) {
 	d.index = nil
 	d.memory -= s.memory()
-	d.resident -= cap(s.node.buf)
+	d.release(s)
 	if s.node.chunk = (chunk{}); s.node.leases == (span{}) {
 		freeNode(s.node)
 		s.node = nil

@@ -26,7 +26,7 @@ type directory struct {
 	cold     int // chunks that are not resident
 
 	lastPart uint64
-	epoch    uint64   // of the checkpoint that took the latest flush
+	loan     *Loan    // of the latest flush
 	settled  uint64   // parts up to this one were flushed before the latest flush
 	dropped  []uint64 // parts to delete at the next flush
 
@@ -170,9 +170,10 @@ func (d *directory) count(pg *page, s *slot, n int) {
 // own makes a resident chunk safe to write to.
 func (d *directory) own(pg *page, s *slot) {
 	if s.part != 0 {
-		d.resident -= cap(s.node.buf)
-		s.node.chunk = s.node.clone()
-		d.resident += cap(s.node.buf)
+		own := s.node.clone()
+		d.release(s)
+		s.node.chunk = own
+		d.resident += cap(own.buf)
 		d.dropPart(pg, s)
 	}
 }
@@ -210,7 +211,7 @@ func (n *node) addLeases(ids ...uint64) {
 
 // split makes room in a full page, and returns where the new slot now belongs.
 func (d *directory) split(pageAt, slotAt int) (*page, int) {
-	old, next := d.pages[pageAt], &page{}
+	old, next := d.pages[pageAt], newPage()
 	d.memory += pageBytes
 	if slotAt == 0 {
 		d.pages = slices.Insert(d.pages, pageAt, next)
@@ -220,7 +221,7 @@ func (d *directory) split(pageAt, slotAt int) (*page, int) {
 	if slotAt == len(old.slots) {
 		return next, 0
 	}
-	next.slots, next.leases = slices.Clone(old.slots[slotAt:]), old.leases
+	next.slots, next.leases = append(next.slots, old.slots[slotAt:]...), old.leases
 	clear(old.slots[slotAt:])
 	old.slots = old.slots[:slotAt]
 	for i := range next.slots {
@@ -246,15 +247,13 @@ func (d *directory) remove(pageAt, from, to int) {
 		d.count(pg, s, -int(s.count))
 		d.memory -= s.memory()
 		if s.resident() {
-			d.resident -= cap(s.node.buf)
+			d.release(s)
 		} else {
 			pg.cold--
 			d.cold--
 		}
 		if s.part != 0 {
 			d.dropPart(pg, s)
-		} else {
-			freeBuffer(s.node.buf)
 		}
 		if s.node != nil {
 			freeNode(s.node)
@@ -271,5 +270,6 @@ func (d *directory) remove(pageAt, from, to int) {
 		}
 		d.pages = slices.Delete(d.pages, pageAt, pageAt+1)
 		d.memory -= pageBytes
+		freePage(pg)
 	}
 }

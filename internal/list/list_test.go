@@ -18,19 +18,29 @@ import (
 type disk struct {
 	head         []byte
 	parts, given map[uint64][]byte
+	loan         *Loan
 }
 
 func newDisk() *disk { return &disk{parts: map[uint64][]byte{}, given: map[uint64][]byte{}} }
 
-func (d *disk) flush(t testing.TB, l *List) {
+// finish ends the checkpoint that the last flush began.
+func (d *disk) finish(t testing.TB) {
 	for id, data := range d.given {
 		if !bytes.Equal(data, d.parts[id]) {
 			t.Fatalf("part %d changed after it was flushed", id)
 		}
 	}
-	clear(d.given)
+	if clear(d.given); d.loan != nil {
+		d.loan.End()
+	}
+}
+
+func (d *disk) flush(t testing.TB, l *List) {
+	d.finish(t)
 	var c part.Changes
 	l.Flush(&c)
+	d.loan = new(Loan)
+	l.Lend(d.loan)
 	d.head = c.Head
 	for _, id := range c.Drop {
 		delete(d.parts, id)
@@ -42,7 +52,7 @@ func (d *disk) flush(t testing.TB, l *List) {
 
 func (d *disk) read(id uint64) ([]byte, error) {
 	if data, ok := d.parts[id]; ok {
-		return data, nil
+		return append(NewBuffer(len(data)), data...), nil
 	}
 	return nil, fmt.Errorf("no part %d", id)
 }
@@ -173,10 +183,13 @@ func (t *trial) search(it item, from End) {
 }
 
 func (t *trial) checkpoint() {
-	if t.disk.flush(t, t.list); !t.cold {
+	if t.disk.flush(t, t.list); t.rng.IntN(2) == 0 {
+		t.disk.finish(t)
+	}
+	if !t.cold {
 		return
 	}
-	if t.list.Evict(t.rng.IntN(2), math.MaxInt32, 0); t.rng.IntN(4) == 0 {
+	if t.list.Evict(t.rng.IntN(2), math.MaxInt32); t.rng.IntN(4) == 0 {
 		var err error
 		t.list, err = Load(t.disk.head, t.disk.read)
 		t.must(err)
@@ -258,15 +271,16 @@ func TestRepeatedSearchesStopScanning(t *testing.T) {
 func TestAChunkStaysUntilTheStoreHoldsIt(t *testing.T) {
 	var l List
 	l.Push(Left, make([]byte, 5000), Tag{}, 0)
-	if l.Evict(0, math.MaxInt32, 2); l.Cold() {
+	if l.Evict(0, math.MaxInt32); l.Cold() {
 		t.Fatal("evicted before a flush")
 	}
-	newDisk().flush(t, &l)
-	l.SetEpoch(2)
-	if l.Evict(0, math.MaxInt32, 1); l.Cold() {
+	d := newDisk()
+	d.flush(t, &l)
+	if l.Evict(0, math.MaxInt32); l.Cold() {
 		t.Fatal("evicted before the flush was stored")
 	}
-	if l.Evict(0, math.MaxInt32, 2); !l.Cold() || l.Size() > 1000 {
+	d.finish(t)
+	if l.Evict(0, math.MaxInt32); !l.Cold() || l.Size() > 1000 {
 		t.Fatalf("a stored list still takes %d bytes", l.Size())
 	}
 }

@@ -32,7 +32,7 @@ func (l *List) Flush(c *part.Changes) {
 		c.Head = append(appendNumbers(head, formPacked, uint64(l.packed.time[Left])), l.packed.records()...)
 		return
 	}
-	d.settled = d.lastPart
+	d.settled, d.loan = d.lastPart, nil
 	c.Drop, d.dropped = d.dropped, nil
 	for _, pg := range d.pages {
 		if !pg.clean {
