@@ -7,6 +7,7 @@ import (
 	"quern/internal/lease"
 	"quern/internal/list"
 	"quern/internal/part"
+	"quern/internal/varint"
 )
 
 // leasedList is a list that has been given a lease. The leases are part of its
@@ -41,11 +42,11 @@ func loadList(head []byte, read part.Reader) (value, error) {
 	if len(head) == 0 || head[0] != list.Forms {
 		return list.Load(head, read)
 	}
-	v, d := new(leasedList), decoder{buf: head[1:]}
-	bookErr := v.book.Load(d.bytes(), func(id uint64) ([]byte, error) { return read(id | bookParts) })
+	v, d := new(leasedList), varint.NewReader(head[1:])
+	bookErr := v.book.Load(d.Bytes(), func(id uint64) ([]byte, error) { return read(id | bookParts) })
 	var listErr error
-	v.list, listErr = list.Load(d.buf, read)
-	return v, errors.Join(d.err, bookErr, listErr)
+	v.list, listErr = list.Load(d.Rest(), read)
+	return v, errors.Join(d.Err(), bookErr, listErr)
 }
 
 func (l List) leased() *leasedList {
@@ -170,19 +171,18 @@ func (l List) vanished() {
 
 func (l List) replayLease(o op, d *decoder) {
 	if o == opLease {
-		ls, rest, ok := lease.Parse(d.buf, l.Book().LastTerms())
-		if d.buf = rest; d.require(ok && l.Book().Find(ls.ID) == nil) {
+		if ls := lease.Read(&d.Reader, l.Book().LastTerms()); d.require(l.Book().Find(ls.ID) == nil) {
 			l.addLease(ls)
 			l.tx.ks.sawID(ls.ID)
 		}
 		return
 	}
-	switch id := d.uint(); {
+	switch id := d.Uint(); {
 	case !d.require(l.Book().Find(id) != nil && (o == opLeaseEnd || o == opLeaseTouch)):
 	case o == opLeaseEnd:
 		l.EndLease(id)
 	default:
-		l.TouchLease(id, int64(d.uint()))
+		l.TouchLease(id, int64(d.Uint()))
 	}
 }
 

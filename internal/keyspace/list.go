@@ -226,8 +226,8 @@ func (e *effects) entry(value []byte, tag list.Tag) {
 }
 
 func (d *decoder) entry() ([]byte, list.Tag) {
-	tag := list.Tag{Deliveries: d.uint(), Lease: d.uint(), Origin: d.uint()}
-	return d.bytes(), tag
+	tag := list.Tag{Deliveries: d.Uint(), Lease: d.Uint(), Origin: d.Uint()}
+	return d.Bytes(), tag
 }
 
 func (d *decoder) end() list.End { return list.End(d.below(2)) }
@@ -236,7 +236,7 @@ func (d *decoder) end() list.End { return list.End(d.below(2)) }
 func (l List) fetched(d *decoder) int {
 	i := d.below(l.Len())
 	if err := l.Fetch(i, i+1); err != nil {
-		d.fail(err)
+		d.Fail(err)
 	}
 	return i
 }
@@ -244,7 +244,7 @@ func (l List) fetched(d *decoder) int {
 func (l List) replay(o op, d *decoder) {
 	switch o {
 	case opPushLeft, opPushRight:
-		l.Push(list.End(o-opPushLeft), d.bytes(), list.Tag{})
+		l.Push(list.End(o-opPushLeft), d.Bytes(), list.Tag{})
 	case opPushTagged:
 		end := d.end()
 		value, tag := d.entry()
@@ -252,16 +252,16 @@ func (l List) replay(o op, d *decoder) {
 	case opDropLeft, opDropRight:
 		l.Drop(list.End(o-opDropLeft), d.below(l.Len()+1))
 	case opListRemove:
-		if i := l.fetched(d); d.err == nil {
+		if i := l.fetched(d); d.Err() == nil {
 			l.Remove(i)
 		}
 	case opListSet:
 		i := l.fetched(d)
-		if value, tag := d.entry(); d.err == nil {
+		if value, tag := d.entry(); d.Err() == nil {
 			l.Set(i, value, tag)
 		}
 	case opListInsert:
-		if i, side, value := l.fetched(d), d.end(), d.bytes(); d.err == nil {
+		if i, side, value := l.fetched(d), d.end(), d.Bytes(); d.Err() == nil {
 			l.Insert(i, side, value)
 		}
 	default:

@@ -34,10 +34,10 @@ func recordType() valueType {
 			return &record{fields: fields}, err
 		},
 		replay: func(k Key, o op, d *decoder) {
-			field := d.bytes()
-			if o == opRecordRemove && d.err == nil {
+			field := d.Bytes()
+			if o == opRecordRemove && d.Err() == nil {
 				Record{k}.Remove(field)
-			} else if value := d.bytes(); d.require(o == opRecordPut) {
+			} else if value := d.Bytes(); d.require(o == opRecordPut) {
 				Record{k}.Put(field, value)
 			}
 		},

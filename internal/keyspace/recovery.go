@@ -7,6 +7,7 @@ import (
 	"maps"
 
 	"quern/internal/list"
+	"quern/internal/varint"
 )
 
 // Recovery fills a new keyspace from the store and then the log. It holds every
@@ -64,20 +65,20 @@ func (r *Recovery) Meta(meta []byte) error {
 	if len(meta) == 0 {
 		return nil
 	}
-	ks, d := r.tx.ks, decoder{buf: meta}
-	ks.lastID.Store(d.uint())
-	ks.lastSpace = d.uint()
+	ks, d := r.tx.ks, varint.NewReader(meta)
+	ks.lastID.Store(d.Uint())
+	ks.lastSpace = d.Uint()
 	for slot := range ks.spaces {
-		if len(d.buf) > 0 {
-			ks.spaces[slot] = d.uint()
+		if d.More() {
+			ks.spaces[slot] = d.Uint()
 		} else {
 			ks.lastSpace++
 			ks.spaces[slot] = ks.lastSpace
 		}
 		r.slots[ks.spaces[slot]] = uint16(slot)
 	}
-	if d.err != nil {
-		return fmt.Errorf("keyspace metadata: %w", d.err)
+	if d.Err() != nil {
+		return fmt.Errorf("keyspace metadata: %w", d.Err())
 	}
 	return nil
 }
@@ -127,21 +128,20 @@ func (r *Recovery) Frame(seconds int64, payload []byte) error {
 	r.tx.Now = seconds * 1000
 	r.tx.replaying = true
 	defer func() { r.tx.replaying = false }()
-	for d := (decoder{buf: payload}); len(d.buf) > 0; {
-		offset, o := len(payload)-len(d.buf), op(d.buf[0])
-		d.buf = d.buf[1:]
-		id := d.uint()
-		if r.apply(o, id, &d); d.err != nil {
-			return fmt.Errorf("effect %d on value %d, %d bytes into the frame: %w", o, id, offset, d.err)
+	for d := (decoder{varint.NewReader(payload)}); d.More(); {
+		offset := len(payload) - len(d.Rest())
+		o, id := op(d.Byte()), d.Uint()
+		if r.apply(o, id, &d); d.Err() != nil {
+			return fmt.Errorf("effect %d on value %d, %d bytes into the frame: %w", o, id, offset, d.Err())
 		}
 	}
 	return nil
 }
 
 func (r *Recovery) database(d *decoder) int {
-	db := d.uint()
+	db := d.Uint()
 	if db >= uint64(r.tx.Databases()) {
-		d.fail(ErrDatabases)
+		d.Fail(ErrDatabases)
 		return 0
 	}
 	return int(db)
@@ -154,7 +154,7 @@ func (r *Recovery) apply(o op, id uint64, d *decoder) {
 	case opFlush:
 		r.flush(d)
 	case opSwap:
-		if a, b := r.database(d), r.database(d); d.err == nil {
+		if a, b := r.database(d), r.database(d); d.Err() == nil {
 			r.tx.Swap(a, b)
 		}
 	default:
@@ -164,7 +164,7 @@ func (r *Recovery) apply(o op, id uint64, d *decoder) {
 
 func (r *Recovery) flush(d *decoder) {
 	db := r.database(d)
-	if d.err != nil {
+	if d.Err() != nil {
 		return
 	}
 	for s := range r.tx.holder.States {
@@ -182,7 +182,7 @@ func (r *Recovery) flush(d *decoder) {
 
 func (r *Recovery) create(id uint64, d *decoder) {
 	tx, ks := r.tx, r.tx.ks
-	db, kind, typ, name := r.database(d), kind(d.below(kindCount)), Type(d.below(int(typeCount))), d.bytes()
+	db, kind, typ, name := r.database(d), kind(d.below(kindCount)), Type(d.below(int(typeCount))), d.Bytes()
 	a := tx.address(db, kind, name)
 	if !d.require(id != 0 && ks.types[typ].empty != nil && (typ == typeRecord) == (kind != kindKey) &&
 		!r.keys[id].Exists() && a.shard.tables[a.table].find(a.hash, name) == nil) {
@@ -208,9 +208,9 @@ func (r *Recovery) change(o op, id uint64, d *decoder) {
 	case opDelete:
 		k.Delete()
 	case opExpiry:
-		k.SetExpiry(int64(d.uint()))
+		k.SetExpiry(int64(d.Uint()))
 	case opRename:
-		db, name := r.database(d), d.bytes()
+		db, name := r.database(d), d.Bytes()
 		if d.require(k.kind() == kindKey && !r.tx.LookupIn(db, name).Exists()) {
 			k = k.Rename(db, name)
 			r.keys[id] = k

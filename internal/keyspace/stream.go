@@ -140,14 +140,14 @@ func (s Stream) copyFrom(source Stream) {
 
 func (e *effects) streamID(id stream.ID) *effects { return e.uint(id.Ms).uint(id.Seq) }
 
-func (d *decoder) streamID() stream.ID { return stream.ID{Ms: d.uint(), Seq: d.uint()} }
+func (d *decoder) streamID() stream.ID { return stream.ID{Ms: d.Uint(), Seq: d.Uint()} }
 
 func (s Stream) replay(o op, d *decoder) {
 	switch o {
 	case opStreamAdd:
 		id, fields := d.streamID(), make([][]byte, 0, 16)
-		for n := d.below(len(d.buf)); n > 0 && d.err == nil; n-- {
-			fields = append(fields, d.bytes())
+		for n := d.below(len(d.Rest())); n > 0 && d.Err() == nil; n-- {
+			fields = append(fields, d.Bytes())
 		}
 		if d.require(s.Marks().Last.Less(id)) {
 			s.Add(id, fields)
@@ -155,15 +155,15 @@ func (s Stream) replay(o op, d *decoder) {
 	case opStreamTrim:
 		s.Trim(d.below(s.Len() + 1))
 	case opStreamDelete:
-		if id := d.streamID(); d.err == nil {
+		if id := d.streamID(); d.Err() == nil {
 			d.require(s.Remove(id))
 		}
 	case opStreamMarks:
-		m := stream.Marks{Last: d.streamID(), MaxDeleted: d.streamID(), Added: d.uint()}
+		m := stream.Marks{Last: d.streamID(), MaxDeleted: d.streamID(), Added: d.Uint()}
 		if d.require(!m.Last.Less(s.Top())) {
 			s.SetMarks(m)
 		}
 	default:
-		d.fail(errInvalid)
+		d.Fail(errInvalid)
 	}
 }

@@ -120,14 +120,14 @@ func (s String) Grow(n int) {
 func (s String) replay(o op, d *decoder) {
 	switch o {
 	case opStringSet:
-		if b := d.bytes(); d.require(!s.Value().Long() && len(b) <= str.MaxLen) {
+		if b := d.Bytes(); d.require(!s.Value().Long() && len(b) <= str.MaxLen) {
 			s.set(b)
 		}
 	case opStringWrite:
-		if offset, b := d.below(str.MaxLen+1), d.bytes(); d.require(offset+len(b) <= str.MaxLen) {
+		if offset, b := d.below(str.MaxLen+1), d.Bytes(); d.require(offset+len(b) <= str.MaxLen) {
 			s.WriteAt(offset, b)
 		}
 	default:
-		d.fail(errInvalid)
+		d.Fail(errInvalid)
 	}
 }

@@ -96,14 +96,14 @@ func (t Table) Remove(key []byte) bool {
 }
 
 func (t Table) replay(o op, d *decoder) {
-	switch key := d.bytes(); o {
+	switch key := d.Bytes(); o {
 	case opTablePut:
-		if value := d.bytes(); d.err == nil {
+		if value := d.Bytes(); d.Err() == nil {
 			t.put(key, value)
 		}
 	case opTableRemove:
-		d.require(d.err == nil && t.Remove(key))
+		d.require(d.Err() == nil && t.Remove(key))
 	default:
-		d.fail(errInvalid)
+		d.Fail(errInvalid)
 	}
 }

@@ -150,16 +150,16 @@ func (z ZSet) Remove(lo, hi int) {
 func (z ZSet) replay(o op, d *decoder) {
 	switch o {
 	case opZSetPut:
-		score, member := math.Float64frombits(bits.ReverseBytes64(d.uint())), d.bytes()
+		score, member := math.Float64frombits(bits.ReverseBytes64(d.Uint())), d.Bytes()
 		if d.require(!math.IsNaN(score)) {
 			z.Put(member, score)
 		}
 	case opZSetRemove:
 		lo := d.below(z.Len())
-		if n := d.below(z.Len() - lo + 1); d.err == nil {
+		if n := d.below(z.Len() - lo + 1); d.Err() == nil {
 			z.Remove(lo, lo+n)
 		}
 	default:
-		d.fail(errInvalid)
+		d.Fail(errInvalid)
 	}
 }

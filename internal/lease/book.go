@@ -2,12 +2,8 @@ package lease
 
 import (
 	"cmp"
-	"encoding/binary"
-	"errors"
 	"slices"
 	"sync"
-
-	"quern/internal/part"
 )
 
 const (
@@ -208,48 +204,3 @@ func (b *Book) AcknowledgeAll() {
 
 // Reset readies an empty book to be stored as part of a new value.
 func (b *Book) Reset() { *b = Book{pages: b.pages, due: b.due, spare: b.spare} }
-
-// Flush hands over the pages that have changed. The head is the number of each
-// page, and a page is its leases.
-func (b *Book) Flush(c *part.Changes) {
-	c.Drop, b.dropped = b.dropped, nil
-	for _, p := range b.pages {
-		if c.Head = binary.AppendUvarint(c.Head, p.number); p.clean {
-			continue
-		}
-		data := make([]byte, 0, 48*len(p.leases))
-		for _, l := range p.leases {
-			data = l.Append(data)
-		}
-		c.Put = append(c.Put, part.Part{ID: p.number, Data: data})
-		p.stored, p.clean = true, true
-	}
-}
-
-var errStored = errors.New("stored leases are damaged")
-
-// Load fills an empty book with what Flush handed over.
-func (b *Book) Load(head []byte, read part.Reader) error {
-	for len(head) > 0 {
-		number, width := binary.Uvarint(head)
-		if width <= 0 {
-			return errStored
-		}
-		head = head[width:]
-		data, err := read(number)
-		if err != nil {
-			return err
-		}
-		for more := true; more; more = len(data) > 0 { // no stored page is empty
-			l, rest, ok := Parse(data, b.last.Terms)
-			if data = rest; !ok || l.ID>>pageBits != number || l.ID <= b.last.ID {
-				return errStored
-			}
-			b.Add(l)
-		}
-	}
-	for _, p := range b.pages {
-		p.stored, p.clean = true, true
-	}
-	return nil
-}

@@ -5,7 +5,6 @@
 package lease
 
 import (
-	"encoding/binary"
 	"sync/atomic"
 
 	"quern/internal/list"
@@ -50,40 +49,4 @@ func (t *Terms) count(n int64) {
 	if t.Totals != nil {
 		t.Totals.InFlight.Add(n)
 	}
-}
-
-// Append appends the stored form of a lease: as unsigned varints its id,
-// deadline, end, length, boot and the lengths of its two names,
-// and then the names of its source and its dead-letter list.
-func (l *Lease) Append(b []byte) []byte {
-	for _, n := range [...]uint64{
-		l.ID, uint64(l.Deadline), uint64(l.End), uint64(l.Length), l.Boot,
-		uint64(len(l.Source)), uint64(len(l.DeadLetter)),
-	} {
-		b = binary.AppendUvarint(b, n)
-	}
-	return append(append(b, l.Source...), l.DeadLetter...)
-}
-
-// Parse reads what Append wrote. It shares the terms of like, if they are the same.
-func Parse(b []byte, like *Terms) (l Lease, rest []byte, ok bool) {
-	var n [7]uint64
-	for i := range n {
-		var width int
-		if n[i], width = binary.Uvarint(b); width <= 0 {
-			return l, nil, false
-		}
-		b = b[width:]
-	}
-	if size := uint64(len(b)); n[0] == 0 || n[2] > uint64(list.Right) || n[5] > size || n[6] > size-n[5] {
-		return l, nil, false
-	}
-	terms := Terms{
-		End: list.End(n[2]), Length: int64(n[3]), Boot: n[4],
-		Source: string(b[:n[5]]), DeadLetter: string(b[n[5]:][:n[6]]),
-	}
-	if like == nil || *like != terms {
-		like = new(terms)
-	}
-	return Lease{ID: n[0], Deadline: int64(n[1]), Terms: like}, b[n[5]+n[6]:], true
 }

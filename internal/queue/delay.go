@@ -5,6 +5,7 @@ import (
 
 	"quern/internal/keyspace"
 	"quern/internal/list"
+	"quern/internal/varint"
 )
 
 // Delayed is a job that is pushed when its time comes.
@@ -16,11 +17,16 @@ type Delayed struct {
 	deliveries uint64
 }
 
+func (d *Delayed) encode() []byte {
+	value := varint.Append(make([]byte, 0, len(d.Job)+16), uint64(d.Due), uint64(d.End), d.deliveries)
+	return append(value, d.Job...)
+}
+
 func decodeDelayed(value []byte, d *Delayed) bool {
-	var n [3]uint64
-	job, ok := readNumbers(value, n[:])
-	*d = Delayed{job, list.End(n[1]), int64(n[0]), n[2]}
-	return ok && n[1] <= uint64(list.Right)
+	r := varint.NewReader(value)
+	at, end, deliveries := r.Uint(), r.Uint(), r.Uint()
+	*d = Delayed{Job: r.Rest(), End: list.End(end), Due: int64(at), deliveries: deliveries}
+	return r.Err() == nil && end <= uint64(list.Right)
 }
 
 // Unique makes a push happen at most once in a window.
@@ -42,7 +48,7 @@ func (q *Queue) Schedule(d Delayed, u Unique) (bool, error) {
 	}
 	if field != nil {
 		s, r, until := q.track(), q.tx.Queue(q.name), q.tx.Now+u.Window
-		r.Put(field, binary.AppendUvarint(nil, uint64(until)))
+		r.Put(field, varint.Append(nil, uint64(until)))
 		s.add(&s.uniques, until, field)
 		s.save(r)
 	}
@@ -56,19 +62,15 @@ func (q *Queue) Schedule(d Delayed, u Unique) (bool, error) {
 
 func (q *Queue) remembers(field []byte) bool {
 	value, _ := q.tx.Queue(q.name).Get(field)
-	until, width := binary.Uvarint(value)
-	return width > 0 && int64(until) >= q.tx.Now
+	until, ok := timeOf(value)
+	return ok && until >= q.tx.Now
 }
 
 func (q *Queue) delay(d Delayed) {
 	s, r := q.track(), q.tx.Queue(q.name)
 	s.sequence++
 	field := binary.BigEndian.AppendUint64([]byte{fieldDelayed}, s.sequence)
-	value := make([]byte, 0, len(d.Job)+16)
-	for _, n := range [...]uint64{uint64(d.Due), uint64(d.End), d.deliveries} {
-		value = binary.AppendUvarint(value, n)
-	}
-	r.Put(field, append(value, d.Job...))
+	r.Put(field, d.encode())
 	s.add(&s.delayed, d.Due, field)
 	s.save(r)
 }

@@ -3,13 +3,13 @@ package queue
 import (
 	"bytes"
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"maps"
 	"slices"
 
 	"quern/internal/glob"
 	"quern/internal/keyspace"
+	"quern/internal/varint"
 )
 
 const deadSuffix = ":dead"
@@ -34,21 +34,19 @@ func (p *Policy) deadLetter(queue string) string {
 // A policy's record has one field, with an empty name: its lease, most
 // deliveries and greatest length as unsigned varints, and its dead-letter key.
 func (p *Policy) encode() []byte {
-	var b []byte
-	for _, n := range []int64{p.Lease, int64(p.MaxDeliveries), int64(p.MaxLen)} {
-		b = binary.AppendUvarint(b, uint64(n))
-	}
+	b := varint.Append(nil, uint64(p.Lease), uint64(p.MaxDeliveries), uint64(p.MaxLen))
 	return append(b, p.DeadLetter...)
 }
 
-func decodePolicy(r keyspace.Record) (*Policy, error) {
-	b, _ := r.Get(nil)
-	var n [3]uint64
-	b, ok := readNumbers(b, n[:])
-	if !ok {
-		return nil, errRecord(r)
+func decodePolicy(record keyspace.Record) (*Policy, error) {
+	value, _ := record.Get(nil)
+	r := varint.NewReader(value)
+	p := &Policy{Pattern: record.Name(), Lease: int64(r.Uint()), MaxDeliveries: int(r.Uint()), MaxLen: int(r.Uint())}
+	if r.Err() != nil {
+		return nil, errRecord(record)
 	}
-	return &Policy{r.Name(), int64(n[0]), int(n[1]), int(n[2]), string(b)}, nil
+	p.DeadLetter = string(r.Rest())
+	return p, nil
 }
 
 // policies is the policies of one database. A change makes a new one, so a queue

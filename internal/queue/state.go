@@ -8,6 +8,7 @@ import (
 
 	"quern/internal/keyspace"
 	"quern/internal/lease"
+	"quern/internal/varint"
 )
 
 // The first byte of the name of a field in a queue's record. Numbers in values
@@ -83,14 +84,13 @@ func (s *state) save(r keyspace.Record) {
 // load reads a recovered record.
 func (s *state) load(r keyspace.Record) error {
 	for field, value := range r.Fields() {
-		var at [1]uint64
-		switch _, timed := readNumbers(value, at[:]); {
+		switch at, timed := timeOf(value); {
 		case string(field) == string(fieldPaused):
 			s.paused = true
 		case timed && len(field) > 0 && field[0] == fieldUnique:
-			s.add(&s.uniques, int64(at[0]), field)
+			s.add(&s.uniques, at, field)
 		case len(field) == 9 && field[0] == fieldDelayed && decodeDelayed(value, new(Delayed)):
-			s.add(&s.delayed, int64(at[0]), field)
+			s.add(&s.delayed, at, field)
 			s.sequence = max(s.sequence, binary.BigEndian.Uint64(field[1:]))
 		default:
 			return errRecord(r)
@@ -100,19 +100,15 @@ func (s *state) load(r keyspace.Record) error {
 	return nil
 }
 
-func errRecord(r keyspace.Record) error {
-	return fmt.Errorf("the stored queue record or policy %.100q is damaged", r.Name())
+// timeOf reads the time that starts the value of a delayed job or a unique id.
+func timeOf(value []byte) (at int64, ok bool) {
+	r := varint.NewReader(value)
+	at = int64(r.Uint())
+	return at, r.Err() == nil
 }
 
-func readNumbers(b []byte, numbers []uint64) (rest []byte, ok bool) {
-	for i := range numbers {
-		var width int
-		if numbers[i], width = binary.Uvarint(b); width <= 0 {
-			return nil, false
-		}
-		b = b[width:]
-	}
-	return b, true
+func errRecord(r keyspace.Record) error {
+	return fmt.Errorf("the stored queue record or policy %.100q is damaged", r.Name())
 }
 
 // schedule is a heap of fields by time, and then by name.

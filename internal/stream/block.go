@@ -2,9 +2,10 @@ package stream
 
 import (
 	"encoding/binary"
-	"math/bits"
 	"slices"
 	"unsafe"
+
+	"quern/internal/varint"
 )
 
 // A block closes at the same limits as a node of a Redis stream, so that
@@ -92,14 +93,12 @@ func (b *block) append(id ID, fields [][]byte, body int) {
 }
 
 func bodySize(fields [][]byte) int {
-	n := uvarintSize(len(fields))
+	n := varint.Size(len(fields))
 	for _, f := range fields {
-		n += uvarintSize(len(f)) + len(f)
+		n += varint.Size(len(f)) + len(f)
 	}
 	return n
 }
-
-func uvarintSize(n int) int { return (bits.Len(uint(n)|1) + 6) / 7 }
 
 // uvarint decodes bytes that are known to be well formed.
 func uvarint(data []byte, at int) (v uint64, next int) {

@@ -2,8 +2,9 @@ package table
 
 import (
 	"encoding/binary"
-	"math/bits"
 	"slices"
+
+	"quern/internal/varint"
 )
 
 const (
@@ -20,7 +21,7 @@ type packed struct {
 	shared bool // a checkpoint or a clone reads data, so copy it before writing
 }
 
-func fieldLen(b []byte) int { return (bits.Len(uint(len(b))|1)+6)/7 + len(b) }
+func fieldLen(b []byte) int { return varint.Size(len(b)) + len(b) }
 
 func putField(dst, b []byte) int {
 	n := binary.PutUvarint(dst, uint64(len(b)))

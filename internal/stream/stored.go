@@ -1,12 +1,12 @@
 package stream
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
 
 	"quern/internal/part"
+	"quern/internal/varint"
 )
 
 // Flush records what changed since the last Flush or Load.
@@ -38,15 +38,9 @@ func (s *Stream) Flush(c *part.Changes) {
 	}
 
 	m := s.marks
-	head := make([]byte, 0, 32+len(inline))
-	for _, v := range [...]uint64{
-		m.Last.Ms, m.Last.Seq, m.MaxDeleted.Ms, m.MaxDeleted.Seq, m.Added,
-		s.nextPart, uint64(len(s.blocks)), newest,
-	} {
-		head = binary.AppendUvarint(head, v)
-	}
-	head = append(head, inline...)
-	c.Head = head
+	head := varint.Append(make([]byte, 0, 32+len(inline)),
+		m.Last.Ms, m.Last.Seq, m.MaxDeleted.Ms, m.MaxDeleted.Seq, m.Added, s.nextPart, uint64(len(s.blocks)), newest)
+	c.Head = append(head, inline...)
 }
 
 func (b *block) put(c *part.Changes) {
@@ -61,17 +55,17 @@ var (
 
 // Load rebuilds a stream from what Flush wrote.
 func Load(head []byte, read part.Reader) (*Stream, error) {
-	d := decoder{rest: head}
+	r := varint.NewReader(head)
 	s := &Stream{
-		marks:    Marks{Last: d.id(), MaxDeleted: d.id(), Added: d.uvarint()},
-		nextPart: d.uvarint(),
+		marks:    Marks{Last: readID(&r), MaxDeleted: readID(&r), Added: r.Uint()},
+		nextPart: r.Uint(),
 	}
-	blocks, id := d.uvarint(), d.uvarint()
-	if d.failed || blocks == 0 && len(d.rest) > 0 {
+	blocks, id := r.Uint(), r.Uint()
+	if r.Err() != nil || blocks == 0 && r.More() {
 		return nil, fmt.Errorf("stream head: %w", errMalformed)
 	}
 	// Part IDs and entry IDs must both fall, which also ends any cycle.
-	inline, partLimit, ceiling := d.rest, s.nextPart, s.marks.Last
+	inline, partLimit, ceiling := r.Rest(), s.nextPart, s.marks.Last
 	for range blocks {
 		if id >= partLimit {
 			return nil, fmt.Errorf("stream block %d: %w", id, errOrder)
@@ -105,10 +99,10 @@ func loadBlock(id uint64, inline []byte, read part.Reader, ceiling ID) (*block, 
 	if len(b.data) <= blockHeader {
 		return nil, errMalformed
 	}
-	for d := (decoder{rest: b.data[blockHeader:]}); len(d.rest) > 0; b.count++ {
-		entry := d.id()
+	for r := varint.NewReader(b.data[blockHeader:]); r.More(); b.count++ {
+		entry := readID(&r)
 		entry.Ms += b.base()
-		if body := d.bytes(); d.failed || !validBody(body) || b.count == blockEntries {
+		if body := r.Bytes(); r.Err() != nil || !validBody(body) || b.count == blockEntries {
 			return nil, errMalformed
 		}
 		if !b.last.Less(entry) || ceiling.Less(entry) {
@@ -120,38 +114,11 @@ func loadBlock(id uint64, inline []byte, read part.Reader, ceiling ID) (*block, 
 }
 
 func validBody(body []byte) bool {
-	d := decoder{rest: body}
-	for n := d.uvarint(); n > 0 && !d.failed; n-- {
-		d.bytes()
+	r := varint.NewReader(body)
+	for n := r.Uint(); n > 0 && r.Err() == nil; n-- {
+		r.Bytes()
 	}
-	return !d.failed && len(d.rest) == 0
+	return r.Err() == nil && !r.More()
 }
 
-// decoder reads bytes that may be damaged. After a failure it returns zeros.
-type decoder struct {
-	rest   []byte
-	failed bool
-}
-
-func (d *decoder) uvarint() uint64 {
-	v, n := binary.Uvarint(d.rest)
-	if n <= 0 {
-		*d = decoder{failed: true}
-		return 0
-	}
-	d.rest = d.rest[n:]
-	return v
-}
-
-func (d *decoder) id() ID { return ID{d.uvarint(), d.uvarint()} }
-
-func (d *decoder) bytes() []byte {
-	n := d.uvarint()
-	if n > uint64(len(d.rest)) {
-		*d = decoder{failed: true}
-		return nil
-	}
-	b := d.rest[:n]
-	d.rest = d.rest[n:]
-	return b
-}
+func readID(r *varint.Reader) ID { return ID{r.Uint(), r.Uint()} }
