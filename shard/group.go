@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"golang.org/x/sys/cpu"
 )
 
 // Group is a fixed number of shards, each owning an S.
@@ -21,9 +23,12 @@ type Group[S any] struct {
 }
 
 type shard[S any] struct {
+	// The lock comes first, so that it shares a cache line with the start of the
+	// state, and both reach the next holder's core together.
+	lock  lock
+	state S
+
 	// Guarded by lock.
-	lock    lock
-	state   *S
 	debt    *debt[S]
 	waiting map[waitKey]*waitList[S]
 	links   int // in all of waiting
@@ -32,21 +37,23 @@ type shard[S any] struct {
 	index   int
 	owner   *Holder[S] // used by the shard's goroutine
 	mailbox mailbox[S]
-	_       [64]byte // keeps the next shard's lock off this cache line
+	_       cpu.CacheLinePad
 }
 
-// NewGroup returns a group with one shard for each state. Nothing that is posted
+// NewGroup returns a group of n shards, and has each one's state set up in place.
+// The fields that change most belong at the start of S. Nothing that is posted
 // or scheduled runs before Start.
-func NewGroup[S any](states []*S, clock Clock) *Group[S] {
-	if len(states) == 0 || len(states) > Max {
-		panic(fmt.Sprintf("shard: %d shards, want 1 to %d", len(states), Max))
+func NewGroup[S any](n int, clock Clock, setUp func(shard int, state *S)) *Group[S] {
+	if n < 1 || n > Max {
+		panic(fmt.Sprintf("shard: %d shards, want 1 to %d", n, Max))
 	}
 	g := &Group[S]{clock: clock, solo: runtime.GOMAXPROCS(0) == 1, stop: make(chan struct{})}
 	g.Resume()
-	for i, state := range states {
-		s := &shard[S]{index: i, state: state, waiting: map[waitKey]*waitList[S]{}, owner: g.NewHolder()}
+	for i := range n {
+		s := &shard[S]{index: i, waiting: map[waitKey]*waitList[S]{}, owner: g.NewHolder()}
 		s.lock.turn = make(chan struct{}, 1)
 		s.mailbox.bell = make(chan struct{}, 1)
+		setUp(i, &s.state)
 		g.shards = append(g.shards, s)
 		g.all.Add(i)
 	}
@@ -91,7 +98,7 @@ func (g *Group[S]) Leftovers(stateTimers func(*S) int) error {
 			errs = append(errs, fmt.Errorf("shard %d is locked", i))
 			continue
 		}
-		jobs, timers := s.mailbox.len(), len(s.timers.heap)-stateTimers(s.state)
+		jobs, timers := s.mailbox.len(), len(s.timers.heap)-stateTimers(&s.state)
 		if s.debt != nil || len(s.waiting) > 0 || timers != 0 || jobs > 0 {
 			errs = append(errs, fmt.Errorf("shard %d has %d awaited keys, %d timers, %d jobs; in debt: %t",
 				i, len(s.waiting), timers, jobs, s.debt != nil))

@@ -1,5 +1,7 @@
 package shard
 
+import "golang.org/x/sys/cpu"
+
 // Holder is one goroutine's right to hold shards, and the only way to hold two.
 type Holder[S any] struct {
 	// BeforeRelease, if set, runs each time the holder is about to let go.
@@ -13,11 +15,13 @@ type Holder[S any] struct {
 	shards []*shard[S] // those of held
 	wanted Set
 	ready  []*waitList[S] // signalled and not yet settled, in order
+	_      cpu.CacheLinePad
 }
 
 // NewHolder returns a Holder that waits for busy shards.
 func (g *Group[S]) NewHolder() *Holder[S] {
-	return &Holder[S]{group: g, id: int(g.holders.Add(1)) - 1}
+	// The slices start with cache lines of their own, as the holder has.
+	return &Holder[S]{group: g, id: int(g.holders.Add(1)) - 1, shards: make([]*shard[S], 0, 16), ready: make([]*waitList[S], 0, 16)}
 }
 
 // NewBorrower returns a Holder that takes only idle shards, and never waits.
@@ -37,7 +41,7 @@ func (h *Holder[S]) Borrows() bool { return h.borrows }
 func (h *Holder[S]) Holds(set *Set) bool { return h.held.covers(set) }
 
 // State returns what shard i owns. The shard must be held.
-func (h *Holder[S]) State(i int) *S { return h.shard(i).state }
+func (h *Holder[S]) State(i int) *S { return &h.shard(i).state }
 
 func (h *Holder[S]) shard(i int) *shard[S] {
 	if !h.held.has(i) {
@@ -49,7 +53,7 @@ func (h *Holder[S]) shard(i int) *shard[S] {
 // States yields the state of each held shard.
 func (h *Holder[S]) States(yield func(*S) bool) {
 	for _, s := range h.shards {
-		if !yield(s.state) {
+		if !yield(&s.state) {
 			return
 		}
 	}

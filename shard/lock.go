@@ -2,9 +2,13 @@ package shard
 
 import "sync/atomic"
 
-// spins bounds how long a borrower watches a busy lock: a few microseconds,
-// which is about what a trip through the mailbox would cost.
-const spins = 8000
+// A borrower watches a busy lock for a few microseconds, which is about what a trip
+// through the mailbox would cost. It rests between looks, since each one takes from
+// the holder a cache line that it is writing.
+const (
+	spins     = 40
+	restSteps = 400
+)
 
 // lock is a mutex that is handed to those who wait in order of arrival, so that
 // borrowers cannot starve them, and whose wait can be abandoned.
@@ -23,6 +27,8 @@ func (l *lock) spin() bool {
 				return true
 			}
 		case 1:
+			for range restSteps { //nolint:revive // the empty loop is the rest
+			}
 		default:
 			return false // promised to a sleeper
 		}

@@ -15,11 +15,7 @@ import (
 type pile struct{ tokens int }
 
 func newGroup(t *testing.T, shards int) *Group[pile] {
-	states := make([]*pile, shards)
-	for i := range states {
-		states[i] = new(pile)
-	}
-	g := NewGroup(states, SystemClock{})
+	g := NewGroup(shards, SystemClock{}, func(int, *pile) {})
 	g.Start()
 	t.Cleanup(func() {
 		g.Stop()

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"log/slog"
+	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -105,16 +107,47 @@ func BenchmarkBatch(b *testing.B) {
 	}
 }
 
-// BenchmarkLoops shows how loops scale with no client taking a core: run it with -cpu 1,2.
+// BenchmarkLoops shows what loops cost each other, with no client and no log: run it with -cpu 1,2.
+// Each pipeline pushes 64 jobs and pops them, in runs of some length on one of 1,000 queues.
 func BenchmarkLoops(b *testing.B) {
-	e := newTestEngine(b, 64)
-	var loops atomic.Int32
-	b.RunParallel(func(pb *testing.PB) {
-		loop := int(loops.Add(1)) - 1
-		d := newDriver(e, loop)
-		batch := pipeline(128, fmt.Sprintf("LPUSH q%d:# JOB", loop), fmt.Sprintf("RPOP q%d:#", loop))
-		for pb.Next() {
-			d.run(batch)
-		}
-	})
+	for _, c := range []struct {
+		name         string
+		shared       bool
+		backlog, run int
+	}{
+		{"own", false, 1, 1}, {"own-emptied", false, 0, 1},
+		{"shared", true, 1, 1}, {"shared-emptied", true, 0, 1}, {"shared-in-runs", true, 1, 16},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			e := newTestEngine(b, runtime.GOMAXPROCS(0))
+			batches := make([][][]byte, runtime.GOMAXPROCS(0))
+			for loop := range batches {
+				prefix := fmt.Sprint("queue:", loop, ":")
+				if c.shared {
+					prefix = "queue:"
+				}
+				if loop == 0 || !c.shared {
+					newDriver(e, loop).run(bytes.Repeat(pipeline(1000, "LPUSH "+prefix+"# JOB"), c.backlog))
+				}
+				for range 64 {
+					var pushes, pops []byte
+					for range 64 / c.run {
+						key := fmt.Sprint(prefix, rand.IntN(1000))
+						pushes = append(pushes, pipeline(c.run, "LPUSH "+key+" JOB")...)
+						pops = append(pops, pipeline(c.run, "RPOP "+key)...)
+					}
+					batches[loop] = append(batches[loop], append(pushes, pops...))
+				}
+			}
+			var loops atomic.Int32
+			b.ResetTimer()
+			b.RunParallel(func(pb *testing.PB) {
+				loop := int(loops.Add(1)) - 1
+				for d, i := newDriver(e, loop), 0; pb.Next(); i++ {
+					d.run(batches[loop][i%64])
+				}
+			})
+			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*128), "ns/command")
+		})
+	}
 }

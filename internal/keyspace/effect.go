@@ -1,6 +1,10 @@
 package keyspace
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+
+	"golang.org/x/sys/cpu"
+)
 
 // op says what an effect does. An effect is its op, the id of a value (zero for
 // a whole database), and arguments: unsigned varints, and bytes after a varint
@@ -20,7 +24,10 @@ const (
 )
 
 // effects is a run of effects. A nil one takes anything and keeps nothing.
-type effects struct{ buf []byte }
+type effects struct {
+	buf []byte
+	_   cpu.CacheLinePad // from the next Tx's
+}
 
 // log starts an effect on the key's value.
 func (k Key) log(o op) *effects { return k.tx.effects.start(o, k.e.id) }

@@ -4,6 +4,8 @@ import (
 	"hash/maphash"
 	"sync/atomic"
 
+	"golang.org/x/sys/cpu"
+
 	"quern/internal/list"
 	"quern/shard"
 )
@@ -55,21 +57,29 @@ type Keyspace struct {
 
 // Shard is the part of the keyspace that one shard owns.
 type Shard struct {
-	index  int
-	tables []keyTable // by slot and kind
-	alarms alarms
-	timer  shard.Timer[Shard]
-	husks  [huskCount]*entry
-	changes
-	resident map[*entry]struct{} // the lists that have chunks in memory
-	watches  map[watchKey][]*Watch
+	// What every command writes shares a cache line with the shard's lock. What it
+	// only reads has lines of its own, which every core can then keep.
+	stamp, frame uint64 // of the latest run of effects
+	commands     uint64
+	usage        usage
 
-	lastID, idLimit  uint64
-	stamp, frame     uint64 // of the latest run of effects
-	usage, reported  usage
-	expired          uint64
-	commands, mailed uint64
-	_                [64]byte
+	lastID, idLimit uint64
+	changes
+	_ cpu.CacheLinePad
+
+	index    int
+	tables   []keyTable // by slot and kind
+	watches  map[watchKey][]*Watch
+	resident map[*entry]struct{} // the lists that have chunks in memory
+	reported usage
+	current  uint8 // the flag of the entries in dirty; the other marks the frozen
+	_        cpu.CacheLinePad
+
+	alarms          alarms
+	timer           shard.Timer[Shard]
+	expired, mailed uint64
+	husks           [huskCount]*entry
+	_               cpu.CacheLinePad
 }
 
 // Holder is a holder of this package's shards.
@@ -86,14 +96,11 @@ func New(opts Options) *Keyspace {
 		ks.slots, ks.databases = append(ks.slots, uint16(db)), append(ks.databases, db)
 		ks.spaces = append(ks.spaces, ks.lastSpace)
 	}
-	shards := make([]*Shard, opts.Shards)
-	for i := range shards {
-		s := &Shard{index: i, tables: make([]keyTable, opts.Databases*kindCount), watches: map[watchKey][]*Watch{}}
-		s.current, s.resident = dirtyA, map[*entry]struct{}{}
+	ks.group = shard.NewGroup(opts.Shards, opts.Clock, func(i int, s *Shard) {
+		s.index, s.tables, s.current = i, make([]keyTable, opts.Databases*kindCount), dirtyA
+		s.watches, s.resident = map[watchKey][]*Watch{}, map[*entry]struct{}{}
 		s.timer.Fire = func(h *Holder) { ks.Tx(h).ring(s) }
-		shards[i] = s
-	}
-	ks.group = shard.NewGroup(shards, opts.Clock)
+	})
 	for i := range opts.Shards {
 		ks.addTx(ks.group.Owner(i), opts.Loops+i)
 	}

@@ -39,7 +39,6 @@ type Row struct {
 // frozen entry is then captured by the checkpoint, or by the first command that
 // would change it, whichever comes first.
 type changes struct {
-	current  uint8 // the flag of the entries in dirty; the other marks the frozen
 	dirty    []*entry
 	frozen   []*entry // nil where captured
 	captured []Row

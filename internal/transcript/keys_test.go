@@ -9,7 +9,7 @@ import (
 
 func TestKeysLieWhereThePlacementSays(t *testing.T) {
 	const shards = 8
-	group := shard.NewGroup(make([]*struct{}, shards), shard.SystemClock{})
+	group := shard.NewGroup(shards, shard.SystemClock{}, func(int, *struct{}) {})
 	for apart, want := range map[bool]int{false: 1, true: shards} {
 		used := map[int]bool{}
 		for nth := range shards {
