@@ -18,7 +18,7 @@ func (s *Server) openData(cfg *config.Config) (*durable.DB, error) {
 		Dir:      cfg.Dir,
 		Lanes:    keyspace.Lanes(cfg.Loops, cfg.Shards),
 		Logger:   s.log,
-		Release:  func() { s.loops.Release() },
+		Release:  s.release,
 		Refuse:   func(writes, growth error) { s.engine.Refuse(writes, growth) },
 		Fatal: func(err error) {
 			s.log.Error("stopping at once: after a failed sync, the log cannot be trusted", "error", err)

@@ -30,6 +30,7 @@ type Options struct {
 	Stderr   io.Writer        // for messages, unless logfile is set
 	Warnings []config.Warning // logged at the start
 	Clock    shard.Clock
+	Feeds    []Feed // started once the server is ready
 }
 
 // Server is a running server.
@@ -44,6 +45,7 @@ type Server struct {
 	keyspace *keyspace.Keyspace
 	engine   *command.Engine
 	loops    *netloop.Server
+	feeders  []*feeder
 	web      *admin.Server // nil without http
 
 	running  sync.WaitGroup  // the accept loops and the patrol
@@ -73,6 +75,9 @@ func Start(ctx context.Context, cfg config.Config, opts Options) (*Server, error
 	}
 	if err == nil {
 		err = s.engine.Start()
+	}
+	if err == nil {
+		err = s.startFeeders()
 	}
 	if err != nil {
 		s.requestShutdown(false, nil)
@@ -113,6 +118,7 @@ func (s *Server) open(cfg config.Config, opts Options) (err error) {
 		gate, data.Journal, data.ReadPart = s.db.Log(), s.db.Log(), s.db.ReadPart
 		host.Persistence, host.Saver = s.db.Info, s.db
 	}
+	s.feeders = newFeeders(opts.Feeds, gate)
 	s.keyspace = keyspace.New(data)
 	s.config.OnChange(func(cfg *config.Config) { s.keyspace.SetMaxMemory(cfg.MaxMemory) })
 	s.engine = command.NewEngine(s.keyspace, s.config, host)

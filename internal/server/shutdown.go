@@ -46,7 +46,7 @@ func (s *Server) shutDown() error {
 	}
 	drain, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
-	errs = append(errs, s.loops.Stop(drain))
+	errs = append(errs, s.loops.Stop(drain), s.closeFeeders())
 	errs = append(errs, s.closeData(s.stopEngine() && request.save))
 	if request.witness != nil {
 		errs = append(errs, request.witness.Close())
