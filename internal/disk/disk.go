@@ -6,7 +6,8 @@ package disk
 import (
 	"errors"
 	"io"
-	"path/filepath"
+	"io/fs"
+	"strings"
 )
 
 // Dir is one directory. Names are those of its files, without a path.
@@ -36,7 +37,7 @@ type Entry struct {
 // File is an open file. It stays usable after its name is removed.
 type File interface {
 	io.ReaderAt
-	io.WriterAt
+	io.WriterAt // writes everything or fails; package os retries short and interrupted writes
 	io.Closer
 	Size() (int64, error)
 	Truncate(size int64) error
@@ -44,9 +45,24 @@ type File interface {
 	Sync() error
 }
 
-// Join returns the path of the file called name in dir.
+// Join returns the path of the file called name in dir. Unlike filepath.Join it
+// leaves ".." to the system, for which it may lead out of a link's target.
 func Join(dir Dir, name string) string {
-	return filepath.Join(dir.Path(), name)
+	return strings.TrimSuffix(dir.Path(), "/") + "/" + name
+}
+
+// Rewrite writes a file's bytes from offset on over themselves, if there is
+// such a file. After a sync has failed, Linux may go on serving pages that it
+// will never write, to the next process too, and report later syncs as good.
+func Rewrite(dir Dir, name string, offset int64) error {
+	f, err := dir.Open(name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	_, err = io.Copy(io.NewOffsetWriter(f, offset), io.NewSectionReader(f, offset, 1<<62))
+	return errors.Join(err, f.Close())
 }
 
 // Install durably creates a file with the given contents. A crash leaves the

@@ -1,10 +1,12 @@
 package disk
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
@@ -22,10 +24,11 @@ func Make(path string) error {
 	if err == nil && !info.IsDir() {
 		return &fs.PathError{Op: "open", Path: path, Err: unix.ENOTDIR}
 	}
-	parent := filepath.Dir(filepath.Clean(path))
-	if !errors.Is(err, fs.ErrNotExist) || parent == path {
+	if !errors.Is(err, fs.ErrNotExist) || path == "." {
 		return err
 	}
+	parent, _ := filepath.Split(strings.TrimRight(path, "/"))
+	parent = cmp.Or(parent, ".")
 	if err := Make(parent); err != nil {
 		return err
 	}
@@ -92,11 +95,15 @@ func (d osDir) Free() (int64, error) {
 	if err := unix.Statfs(d.path, &volume); err != nil {
 		return 0, &fs.PathError{Op: "statfs", Path: d.path, Err: err}
 	}
-	if volume.Blocks == 0 { // a volume that states no size, such as ramfs
-		return 1 << 60, nil
+	return available(&volume), nil
+}
+
+func available(volume *unix.Statfs_t) int64 {
+	block := blockSize(volume)
+	if volume.Blocks == 0 || block == 0 { // a volume that states no size, such as ramfs
+		return 1 << 60
 	}
-	block := uint64(volume.Bsize)
-	return int64(min(volume.Bavail, 1<<60/block) * block), nil
+	return int64(min(volume.Bavail, 1<<60/block) * block)
 }
 
 // osFile's Sync is os.File's, which on macOS also flushes the drive's cache,

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -174,6 +173,6 @@ func isDamage(err error) bool {
 
 // Exists reports whether a directory holds a server's data.
 func Exists(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, store.Name))
+	_, err := os.Stat(disk.Join(disk.OS(dir), store.Name))
 	return err == nil
 }

@@ -38,7 +38,9 @@ func (d *DB) Recover(ctx context.Context, state State) error {
 	defer d.announceProgress()()
 
 	scanned, err := d.load(ctx, state.Recover(), mark)
-	if err != nil {
+	if errors.Is(err, keyspace.ErrDatabases) {
+		return fmt.Errorf("the data in %s needs more databases than are configured; raise the databases option to what it was", d.dir.Path())
+	} else if err != nil {
 		return advise(err, d.dir.Path())
 	}
 	if t := scanned.Tail; t != nil {

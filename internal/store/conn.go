@@ -161,6 +161,7 @@ func classify(err error) error {
 	}
 	switch code := failure.Code(); {
 	// With fixed statements, a plain error means that the schema is not ours.
+	// SQLite calls a read that fails with EIO corruption too.
 	case code&0xff == sqlite3.SQLITE_CORRUPT, code == sqlite3.SQLITE_NOTADB, code == sqlite3.SQLITE_ERROR:
 		return fmt.Errorf("%w: %s", ErrDamaged, failure.Error())
 	case code == sqlite3.SQLITE_IOERR_FSYNC, code == sqlite3.SQLITE_IOERR_DIR_FSYNC:

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path/filepath"
 
 	"quern/internal/disk"
 )
@@ -20,7 +19,7 @@ func Copy(ctx context.Context, from, to disk.Dir) (Meta, error) {
 	} else if err != nil {
 		return Meta{}, err
 	}
-	path, err := filepath.Abs(disk.Join(to, Name))
+	path, err := locate(to)
 	if err == nil {
 		err = touch(to)
 	}

@@ -14,7 +14,8 @@ const (
 	vacuumFull    = 1          // a value of SQLite's auto_vacuum
 	pageSize      = 16 << 10
 
-	// pieceSize bounds a row of parts, and with it SQLite's own copies of a huge element.
+	// pieceSize bounds a row of parts, and with it SQLite's own copies of a huge
+	// element. A row may hold 10^9 bytes, which is room for the longest name and any head.
 	pieceSize = 1 << 20
 )
 

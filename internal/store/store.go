@@ -7,12 +7,14 @@ import (
 	"net/url"
 	"path/filepath"
 	"sync/atomic"
+	"syscall"
 
 	"quern/internal/disk"
 )
 
 // Name is the store's file. SQLite keeps two more beside it while it is open,
-// with -wal and -shm added.
+// with -wal and -shm added. Meanwhile nothing else in the process may open this
+// file or the -shm: closing any descriptor of a file drops SQLite's locks on it.
 const Name = "store.db"
 
 // readers is how many parts can be read at once.
@@ -53,11 +55,12 @@ func Open(opts Options) (*Store, error) {
 }
 
 func open(opts Options) (*Store, error) {
-	path, err := filepath.Abs(disk.Join(opts.Dir, Name))
+	path, err := locate(opts.Dir)
 	if err != nil {
 		return nil, err
 	}
 	s := &Store{path: path, query: url.Values{"mode": {"rw"}}, writer: make(chan *conn, 1)}
+	// FULL syncs every commit, and fullfsync has that flush the drive's cache on macOS.
 	pragmas := []string{busyTimeout, "cache_size = -2048", "synchronous = FULL", "fullfsync = ON", "cell_size_check = ON"}
 	if opts.VFS != "" {
 		s.query.Set("vfs", opts.VFS)
@@ -80,6 +83,12 @@ func open(opts Options) (*Store, error) {
 		if err := touch(opts.Dir); err != nil {
 			return nil, err
 		}
+	default:
+		// The last process may have ended because it could not sync a commit,
+		// which SQLite would now find and trust.
+		if err := disk.Rewrite(opts.Dir, Name+"-wal", 0); err != nil {
+			return nil, err
+		}
 	}
 
 	c, err := dial(path, s.query, pragmas...)
@@ -91,6 +100,26 @@ func open(opts Options) (*Store, error) {
 	}
 	s.writer <- c
 	return s, nil
+}
+
+// maxPath is the longest path of a database that SQLite opens.
+const maxPath = 504
+
+// locate returns the absolute path of dir's store. filepath.Abs would resolve
+// ".." against $PWD, and so miss the directory if that names a link.
+func locate(dir disk.Dir) (string, error) {
+	path := disk.Join(dir, Name)
+	if !filepath.IsAbs(path) {
+		working, err := syscall.Getwd()
+		if err != nil {
+			return "", fmt.Errorf("cannot find the working directory: %w", err)
+		}
+		path = working + "/" + path
+	}
+	if len(path) > maxPath {
+		return "", fmt.Errorf("the absolute path is longer than the %d bytes that SQLite allows", maxPath)
+	}
+	return path, nil
 }
 
 // touch creates the empty file. SQLite would let everyone read it,
@@ -163,6 +192,8 @@ func (s *Store) with(use func(*conn) error) error {
 
 // Close closes the store, once reads in progress have finished. Later reads fail.
 func (s *Store) Close() error {
+	// The writer goes last: the last connection empties SQLite's log into the
+	// database, and only this one has the pragmas for syncing it.
 	var err error
 	if s.reader != s.writer {
 		for range readers {

@@ -91,7 +91,7 @@ func (t *transaction) apply(cp *Checkpoint, room int64) error {
 }
 
 func (t *transaction) putRow(r *Row) (err error) {
-	t.name = append(t.name[:0], r.Name...)
+	t.name = append(t.name[:0], r.Name...) // a blob takes any bytes, where a string would be text
 	id, space, kind, sum := int64(r.ID), int64(r.Space), int64(r.Type), r.checksum(t.name)
 	updated := int64(0)
 	if id <= t.maxID {

@@ -24,6 +24,12 @@ func (l *Log) Replay(from Mark, apply func(Frame) error) (*Scanned, error) {
 	if err := s.DropTail(dir); err != nil {
 		return nil, err
 	}
+	// The last process may have ended because it could not sync these frames.
+	for _, first := range slices.CompactFunc(s.unsynced, func(a, b place) bool { return a.segment == b.segment }) {
+		if err := disk.Rewrite(dir, segmentName(first.segment), first.offset); err != nil {
+			return nil, err
+		}
+	}
 	// The last process may have died between naming a segment and syncing the name.
 	if err := dir.Sync(); err != nil {
 		return nil, err

@@ -17,7 +17,13 @@ type Scanned struct {
 	from     Mark
 	filled   uint64   // the last good frame with a payload
 	synced   uint64   // the last frame that a good one calls synced
+	unsynced []place  // where each good frame after that one starts
 	segments []uint64 // all from the mark on
+}
+
+type place struct {
+	segment uint64
+	offset  int64
 }
 
 // End returns a mark after the last good frame, and after every segment.
@@ -107,6 +113,8 @@ func (s *Scanned) scanSegment(dir disk.Dir, number uint64, apply func(Frame) err
 		default:
 			size := frameHeaderSize + int64(h.length)
 			s.Last, s.synced, s.Bytes = h.number, max(s.synced, h.synced), s.Bytes+size
+			s.unsynced = append(s.unsynced, place{number, r.offset})
+			s.unsynced = s.unsynced[uint64(len(s.unsynced))-(s.Last-s.synced):]
 			r.offset += size
 			if h.length > 0 {
 				s.filled = h.number

@@ -111,14 +111,22 @@ func (f *file) Truncate(size int64) error {
 	})
 }
 
+// Sync that fails does as Linux does: what was written can still be read, but
+// no later Sync takes it to the disk.
 func (f *file) Sync() error {
-	return f.dir.do(Sync, f.name, func() error {
+	err := f.dir.do(Sync, f.name, func() error {
 		for _, e := range f.node.edits {
 			f.node.durable = e.apply(f.node.durable)
 		}
 		f.node.edits = nil
 		return nil
 	})
+	if err != nil {
+		f.dir.mu.Lock()
+		defer f.dir.mu.Unlock()
+		f.node.edits = slices.DeleteFunc(f.node.edits, func(e edit) bool { return e.data != nil })
+	}
+	return err
 }
 
 func (f *file) Close() error { return nil }
