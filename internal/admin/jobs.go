@@ -73,10 +73,10 @@ func peekJobs(c *conn, name, state string, offset int64) (jobs []job, err error)
 	r, err := c.do("QPEEK", name, state, "COUNT", strconv.FormatInt(min(offset+pageJobs+1, maxPeeked), 10))
 	now := time.Now().UnixMilli()
 	for _, item := range r.items[min(int(offset), len(r.items)):] {
-		j := job{body: layOut(item.field("element")), DueIn: item.field("due").int() - now}
+		j := job{body: layOut(item.field("element")), DueIn: item.field("due_ms").int() - now}
 		if state == "inflight" {
 			j.Processing, j.Deliveries = new(key(item.field("processing").text)), item.field("deliveries").int()
-			j.Receipt, j.DueIn = item.field("receipt").text, item.field("deadline").int()-now
+			j.Receipt, j.DueIn = item.field("receipt").text, item.field("deadline_ms").int()-now
 		}
 		jobs = append(jobs, j)
 	}

@@ -15,7 +15,6 @@ type infoSeries struct {
 }
 
 var serverSeries = []infoSeries{
-	{"quern_uptime_seconds", "uptime_in_seconds", gauge, "Time since the server started."},
 	{"quern_loading", "loading", gauge, "1 while the server is recovering its data."},
 	{"quern_clients", "connected_clients", gauge, "Open connections."},
 	{"quern_clients_blocked", "blocked_clients", gauge, "Clients waiting in a blocking command."},
@@ -57,8 +56,8 @@ var rowSeries = []struct {
 	{"db", "db", []infoSeries{{"quern_keys", "keys", gauge, "Keys in a database."}}},
 	{"errorstat_", "code", []infoSeries{{"quern_errors_total", "count", counter, "Error replies, by their first word."}}},
 	{"cmdstat_", "command", []infoSeries{
-		{"quern_command_rejected_total", "rejected_calls", counter, "Calls refused before they ran."},
-		{"quern_command_failed_total", "failed_calls", counter, "Calls that ran and returned an error."},
+		{"quern_command_rejections_total", "rejected_calls", counter, "Calls refused before they ran."},
+		{"quern_command_failures_total", "failed_calls", counter, "Calls that ran and returned an error."},
 	}},
 	{"shard", "shard", []infoSeries{
 		{"quern_shard_keys", "keys", gauge, "Keys on a shard."},

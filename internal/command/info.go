@@ -130,7 +130,6 @@ func (r *report) memory() {
 	r.bytes("used_memory_peak", e.peakMemory.Load())
 	r.number("used_memory_startup", e.startupMemory)
 	r.number("used_memory_dataset", data)
-	r.number("used_memory_heap", heapMemory())
 	scripts, scriptBytes := e.scripts.Stats()
 	r.bytes("used_memory_scripts", int64(scriptBytes))
 	r.number("number_of_cached_scripts", int64(scripts))
@@ -189,7 +188,7 @@ func (r *report) stats() {
 		expired += int64(s.Expired)
 	}
 	r.number("expired_keys", expired)
-	r.number("undeliverable_jobs", e.queues.Stuck())
+	r.number("undeliverable_job_tries", e.queues.Stuck())
 	r.number("evicted_keys", 0)
 	e.errors.mu.Lock()
 	defer e.errors.mu.Unlock()

@@ -102,7 +102,7 @@ func qpeek(c *Call) error {
 	for _, d := range jobs {
 		c.Reply.Map(2)
 		c.textField("element", string(d.Job))
-		c.intField("due", int(d.Due))
+		c.intField("due_ms", int(d.Due))
 	}
 	return nil
 }
@@ -120,7 +120,7 @@ func peekInFlight(c *Call, q *queue.Queue, count int) error {
 		c.intField("deliveries", int(j.Deliveries))
 		c.Reply.BulkString("receipt")
 		c.replyReceipt(&j.Lease)
-		c.intField("deadline", int(j.Deadline))
+		c.intField("deadline_ms", int(j.Deadline))
 	}
 	return nil
 }

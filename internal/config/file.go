@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 const maxIncludeDepth = 16
@@ -39,7 +40,8 @@ func readDirectives(r io.Reader, path string, depth int) ([]directive, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", where, err)
 		}
-		found, err := expand(directive{name: strings.ToLower(fields[0]), args: fields[1:], where: where, inFile: true}, depth)
+		d := directive{name: strings.ToLower(fields[0]), args: fields[1:], where: where, inFile: true, notUTF8: !utf8.ValidString(line)}
+		found, err := expand(d, depth)
 		if err != nil {
 			return nil, err
 		}

@@ -182,3 +182,10 @@ func TestAnEmptyFileGetsAWarning(t *testing.T) {
 		t.Errorf("warnings %v, error %v", warnings, err)
 	}
 }
+
+func TestAValueInACodePageKeepsItsBytesAndGetsAWarning(t *testing.T) {
+	c, warnings := mustLoad(t, "# caf\xe9\ndir /srv/caf\xe9\nlogfile \"caf\\xe9\"\npidfile café\n", nil)
+	if c.Dir != "/srv/caf\xe9" || len(warnings) != 1 || !strings.HasPrefix(warnings[0].String(), "stdin:2: dir: the value is not UTF-8") {
+		t.Errorf("dir %q, warnings %v", c.Dir, warnings)
+	}
+}

@@ -15,6 +15,8 @@ type directive struct {
 	args   []string
 	where  string // for messages
 	inFile bool
+	// notUTF8 is a line that an editor saved in some code page, which the file does not name.
+	notUTF8 bool
 }
 
 // A Warning is a directive that was not followed as written. It never holds
@@ -145,6 +147,8 @@ func (l *loader) apply(d directive) error {
 		return fmt.Errorf("bad %s %q: %w", d.name, text, err) // a secret accepts any text
 	case o.is(noEffect):
 		l.warn(d, "ignored: it has no effect in Quern")
+	case d.notUTF8:
+		l.warn(d, "the value is not UTF-8, so its bytes are used as they are; if it is meant as text, save the file as UTF-8")
 	}
 	l.last[o.name] = d
 	return nil

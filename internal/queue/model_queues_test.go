@@ -166,7 +166,7 @@ func (m *model) qpeek(name, state string) reply {
 	r := array()
 	if state == "DELAYED" {
 		for _, d := range m.queue(name).delayed {
-			r.Elems = append(r.Elems, array(bulk("element"), bulk(d.value), bulk("due"), integer(int(d.due))))
+			r.Elems = append(r.Elems, array(bulk("element"), bulk(d.value), bulk("due_ms"), integer(int(d.due))))
 		}
 		return r
 	}
@@ -175,7 +175,7 @@ func (m *model) qpeek(name, state string) reply {
 			if j := m.list(processing)[m.indexOf(processing, l)]; l.source == name {
 				r.Elems = append(r.Elems, array(
 					bulk("element"), bulk(j.value), bulk("processing"), bulk(processing), bulk("deliveries"), integer(j.deliveries),
-					bulk("receipt"), bulk(l.receipt()), bulk("deadline"), integer(int(l.deadline)),
+					bulk("receipt"), bulk(l.receipt()), bulk("deadline_ms"), integer(int(l.deadline)),
 				))
 			}
 		}
