@@ -129,6 +129,10 @@ func (w *Writer) header(kind byte, n int64) {
 		w.Buf = append(w.Buf, kind, '0'+byte(u/10), '0'+byte(u%10), '\r', '\n')
 	case u < 1000:
 		w.Buf = append(w.Buf, kind, '0'+byte(u/100), '0'+byte(u/10%10), '0'+byte(u%10), '\r', '\n')
+	case u < 1e6:
+		high, low := u/1000, u%1000
+		w.header(kind, int64(high))
+		w.Buf = append(w.Buf[:len(w.Buf)-2], '0'+byte(low/100), '0'+byte(low/10%10), '0'+byte(low%10), '\r', '\n')
 	default:
 		w.Buf = append(strconv.AppendInt(append(w.Buf, kind), n, 10), '\r', '\n')
 	}

@@ -2,6 +2,7 @@ package resp
 
 import (
 	"math"
+	"strconv"
 	"testing"
 )
 
@@ -24,6 +25,16 @@ func TestRepliesAreSpelledForEachProtocol(t *testing.T) {
 			if c.write(&w); string(w.Buf) != want {
 				t.Errorf("got %q, want %q", w.Buf, want)
 			}
+		}
+	}
+}
+
+func TestEveryIntegerIsSpelledInDecimal(t *testing.T) {
+	var w Writer
+	for n := -10; n < 1_100_000; n++ {
+		w.Buf = w.Buf[:0]
+		if w.Int(n); string(w.Buf) != ":"+strconv.Itoa(n)+"\r\n" {
+			t.Fatalf("%d is spelled %q", n, w.Buf)
 		}
 	}
 }

@@ -222,7 +222,9 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 			break
 		}
 	}
-	c.Ran()
+	if !set.Empty() {
+		c.Ran()
+	}
 	if s.loads.Used() {
 		s.loads.Reset()
 	}

@@ -2,8 +2,10 @@ package command
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 	"strings"
+	"unicode"
 
 	"quern/resp"
 )
@@ -46,7 +48,7 @@ type command struct {
 
 	// Set by newTable. A subcommand's name becomes "parent|name".
 	id    int
-	upper string // the spelling that nearly all clients use, which is quicker to match
+	word  uint64 // set if that and the length identify the name, which is quicker to match
 	group string
 }
 
@@ -141,7 +143,9 @@ func newTable() *table {
 		if *slot != nil {
 			panic("command: two rows for " + cmd.name)
 		}
-		cmd.upper = strings.ToUpper(cmd.name)
+		if n := len(cmd.name); n >= 4 && n <= 8 && !strings.ContainsFunc(cmd.name, func(r rune) bool { return !unicode.IsLetter(r) }) {
+			cmd.word = word([]byte(cmd.name))
+		}
 		*slot, cmd.id, t.all = cmd, len(t.all), append(t.all, cmd)
 		if cmd.subs != nil {
 			cmd.subs = append(cmd.subs, helpRow(cmd))
@@ -155,12 +159,22 @@ func newTable() *table {
 	return t
 }
 
+// word packs the first and last four bytes of a name, and folds the case of letters.
+// Other bytes may fold together, but never into a letter.
+func word(name []byte) uint64 {
+	head, tail := binary.LittleEndian.Uint32(name), binary.LittleEndian.Uint32(name[len(name)-4:])
+	return uint64(head)<<32 | uint64(tail) | 0x2020202020202020
+}
+
 // slot returns where the name is, or would go. The name is not empty.
 func (t *table) slot(name []byte) **command {
-	n := len(name)
-	i := uint(n) + uint(name[0]&31)<<6 + uint(name[n/2]&31)*37 + uint(name[n-1]&31)*11 + uint(name[min(1, n-1)]&31)*3
-	for ; ; i++ {
-		if slot := &t.slots[i%uint(len(t.slots))]; *slot == nil || string(name) == (*slot).upper || is(name, (*slot).name) {
+	n, w := len(name), uint64(name[0]|0x20)
+	if n >= 4 {
+		w = word(name)
+	}
+	for i := w * 0x9e3779b97f4a7c15 >> 53; ; i++ {
+		slot := &t.slots[i%uint64(len(t.slots))]
+		if cmd := *slot; cmd == nil || len(cmd.name) == n && (cmd.word == w || is(name, cmd.name)) {
 			return slot
 		}
 	}

@@ -46,7 +46,7 @@ type Tx struct {
 	lane      int
 	stamp     uint64
 	effects   *effects // nil while nothing is logged
-	routes    [8]routed
+	routes    [1 << routeBits]routed
 	source    source
 	edits     uint64
 	commands  uint64 // run on the shards now held
@@ -73,13 +73,8 @@ func (tx *Tx) Tick() { tx.Now = tx.ks.opts.Clock.Now() }
 // Edits counts the changes that the Tx has ever made.
 func (tx *Tx) Edits() uint64 { return tx.edits }
 
-// Ran counts a command towards the load of the held shards.
-func (tx *Tx) Ran() {
-	for range tx.holder.States {
-		tx.commands++
-		return
-	}
-}
+// Ran counts a command towards the load of the held shards, of which there must be one.
+func (tx *Tx) Ran() { tx.commands++ }
 
 // Disregard ends a command that only read statistics, and spares its reply the
 // wait for the log, unless earlier commands share its hold on the shards.
