@@ -20,7 +20,7 @@ const (
 // Client is the party for whom a Waiter waits.
 type Client[S any] interface {
 	// Serve tries to finish the wait with the key that had this index in Park.
-	// Nobody else can claim the waiter meanwhile.
+	// Nobody else can claim the waiter meanwhile, but see [Waiter.Aside].
 	Serve(h *Holder[S], key int) Outcome
 	// Timeout reports that the deadline has claimed the waiter.
 	Timeout(h *Holder[S])
@@ -164,6 +164,16 @@ func (w *Waiter[S]) offer(h *Holder[S], k *link[S]) Outcome {
 		h.Unlink(w)
 	}
 	return outcome
+}
+
+// Aside is for a [Client.Serve] that has changed nothing, and has slow work to do
+// first. It lets others claim the waiter while work runs, so that none of them has
+// to wait, and reports whether the wait goes on. If not, the outcome is Served.
+func (w *Waiter[S]) Aside(work func()) bool {
+	w.mu.Unlock()
+	work()
+	w.mu.Lock()
+	return w.parked
 }
 
 func (w *Waiter[S]) expire(h *Holder[S]) {

@@ -28,7 +28,9 @@ type executor struct {
 	woken  []*Session // to be told once what they got is in the journal
 	held   []heldMessage
 	meter  meter
-	_      [64]byte
+
+	wakingLoads keyspace.Loads
+	_           [64]byte
 }
 
 func newExecutor(e *Engine, tx *keyspace.Tx) *executor {

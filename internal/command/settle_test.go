@@ -30,16 +30,20 @@ func (j *countingJournal) Append(int, uint64, []byte) uint64 { return j.frames.A
 // rig is an engine behind one event loop.
 type rig struct {
 	*Engine
-	t       *testing.T
-	clock   deafClock
-	journal countingJournal
-	loops   *netloop.Server
+	t        *testing.T
+	clock    deafClock
+	journal  countingJournal
+	loops    *netloop.Server
+	readPart func(value, part uint64) ([]byte, error)
 }
 
 func newRig(t *testing.T) *rig {
 	r, cfg, log := &rig{t: t}, config.Default(), slog.New(slog.DiscardHandler)
 	cfg.Loops, cfg.Shards = 1, 8
-	ks := keyspace.New(keyspace.Options{Shards: cfg.Shards, Databases: cfg.Databases, Loops: 1, Clock: &r.clock, Journal: &r.journal})
+	ks := keyspace.New(keyspace.Options{
+		Shards: cfg.Shards, Databases: cfg.Databases, Loops: 1, Clock: &r.clock, Journal: &r.journal,
+		ReadPart: func(value, part uint64) ([]byte, error) { return r.readPart(value, part) },
+	})
 	r.Engine = NewEngine(ks, config.NewLive(cfg), Host{Log: log})
 	err := r.Start()
 	if err == nil {

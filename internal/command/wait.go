@@ -85,14 +85,29 @@ func (w *wait) save(args [][]byte) {
 	}
 }
 
-// Serve implements [shard.Client].
+// Serve implements [shard.Client]. Cold chunks are read with the shards held,
+// since no later command may overtake the waiter, and so never on an event loop.
 func (w *wait) Serve(h *keyspace.Holder, key int) shard.Outcome {
 	x := w.session.engine.executors[h.ID()]
+	tx, cold := x.tx, &x.wakingLoads
+	db, loads := tx.DB, tx.Loads
+	tx.DB, tx.Loads = w.db, cold
+	outcome := w.try(x, key)
+	for outcome == shard.Retry && cold.Pending() && !h.Borrows() {
+		if outcome = shard.Served; w.waiter.Aside(func() { x.engine.keyspace.Read(cold) }) {
+			outcome = w.try(x, key)
+		}
+	}
+	if tx.DB, tx.Loads = db, loads; cold.Used() {
+		cold.Reset()
+	}
+	return outcome
+}
+
+// try runs the blocked command again.
+func (w *wait) try(x *executor, key int) shard.Outcome {
 	c := &x.waking
-	db, loads := c.DB, c.Loads
-	c.DB, c.Loads = w.db, nil
-	defer func() { c.DB, c.Loads = db, loads }()
-	if !h.Borrows() {
+	if !x.holder.Borrows() {
 		c.Tick()
 	}
 	if w.Type != keyspace.TypeNone && c.Lookup(w.Keys[key]).Type() != w.Type {
