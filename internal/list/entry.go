@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"math/bits"
 	"strconv"
+
+	"quern/internal/varint"
 )
 
 // End is one end of a list.
@@ -143,8 +145,9 @@ func (e *Entry) decode(kind uint8, payload []byte) {
 
 // splitTag returns a nil value if the payload is malformed.
 func splitTag(payload []byte) (tag Tag, value []byte) {
-	value, _ = readNumbers(payload, &tag.Deliveries, &tag.Lease, &tag.Origin)
-	return tag, value
+	r := varint.NewReader(payload)
+	tag = Tag{Deliveries: r.Uint(), Lease: r.Uint(), Origin: r.Uint()}
+	return tag, r.Rest()
 }
 
 func tickChange(payload []byte) uint32 {

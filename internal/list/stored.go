@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"quern/internal/part"
+	"quern/internal/varint"
 )
 
 // How a list is stored. Numbers are unsigned varints.
@@ -29,7 +30,7 @@ func (l *List) Flush(c *part.Changes) {
 	d := l.dir
 	if d == nil {
 		head := make([]byte, 0, 1+binary.MaxVarintLen32+len(l.packed.records()))
-		c.Head = append(appendNumbers(head, formPacked, uint64(l.packed.time[Left])), l.packed.records()...)
+		c.Head = append(varint.Append(head, formPacked, uint64(l.packed.time[Left])), l.packed.records()...)
 		return
 	}
 	d.settled, d.loan = d.lastPart, nil
@@ -39,9 +40,9 @@ func (l *List) Flush(c *part.Changes) {
 			d.flushPage(pg, c)
 		}
 	}
-	c.Head = appendNumbers(nil, formPaged, d.lastPart)
+	c.Head = varint.Append(nil, formPaged, d.lastPart)
 	for _, pg := range d.pages {
-		c.Head = binary.AppendUvarint(c.Head, pg.part)
+		c.Head = varint.Append(c.Head, pg.part)
 	}
 }
 
@@ -60,7 +61,7 @@ func (d *directory) flushPage(pg *page, c *part.Changes) {
 		if s.node != nil {
 			leases = s.node.leases
 		}
-		data = appendNumbers(data, s.part, uint64(s.size), uint64(s.skip), uint64(s.count),
+		data = varint.Append(data, s.part, uint64(s.size), uint64(s.skip), uint64(s.count),
 			uint64(s.first), uint64(s.oldest), leases.low, leases.high)
 	}
 	if pg.part == 0 {
@@ -73,19 +74,18 @@ func (d *directory) flushPage(pg *page, c *part.Changes) {
 
 // Load rebuilds a list from its head and pages. Its chunks stay cold.
 func Load(head []byte, read part.Reader) (*List, error) {
-	var form, n uint64
-	head, ok := readNumbers(head, &form, &n)
-	switch {
-	case ok && form == formPacked && len(head) <= chunkBytes:
-		if c, ok := parseChunk(head, uint32(n)); ok {
+	r := varint.NewReader(head)
+	switch form, n := r.Uint(), r.Uint(); {
+	case r.Err() == nil && form == formPacked && len(r.Rest()) <= chunkBytes:
+		if c, ok := parseChunk(r.Rest(), uint32(n)); ok {
 			c.pushed = uint32(c.n)
 			return &List{packed: c.clone()}, nil
 		}
-	case ok && form == formPaged && len(head) > 0:
+	case form == formPaged && r.More():
 		d := &directory{lastPart: n, settled: n}
-		for len(head) > 0 {
-			var id uint64
-			if head, ok = readNumbers(head, &id); !ok {
+		for r.More() {
+			id := r.Uint()
+			if r.Err() != nil {
 				return nil, errStored
 			}
 			data, err := read(id)
@@ -105,12 +105,10 @@ func Load(head []byte, read part.Reader) (*List, error) {
 func (d *directory) loadPage(id uint64, data []byte) bool {
 	pg := &page{part: id}
 	var slots [pageSlots]slot
-	for len(data) > 0 {
-		var id, size, skip, count, first, oldest uint64
-		var leases span
-		var ok bool
-		data, ok = readNumbers(data, &id, &size, &skip, &count, &first, &oldest, &leases.low, &leases.high)
-		if !ok || pg.cold == pageSlots || id == 0 || id > d.lastPart || size > math.MaxUint32 ||
+	for r := varint.NewReader(data); r.More(); {
+		id, size, skip, count, first, oldest := r.Uint(), r.Uint(), r.Uint(), r.Uint(), r.Uint(), r.Uint()
+		leases := span{low: r.Uint(), high: r.Uint()}
+		if r.Err() != nil || pg.cold == pageSlots || id == 0 || id > d.lastPart || size > math.MaxUint32 ||
 			count == 0 || count > chunkEntries || skip > chunkEntries {
 			return false
 		}
@@ -132,22 +130,4 @@ func (d *directory) loadPage(id uint64, data []byte) bool {
 	d.cold += pg.cold
 	d.slots += pg.cold
 	return pg.cold > 0
-}
-
-func appendNumbers(b []byte, numbers ...uint64) []byte {
-	for _, n := range numbers {
-		b = binary.AppendUvarint(b, n)
-	}
-	return b
-}
-
-func readNumbers(b []byte, numbers ...*uint64) (rest []byte, ok bool) {
-	for _, p := range numbers {
-		var width int
-		if *p, width = binary.Uvarint(b); width <= 0 {
-			return nil, false
-		}
-		b = b[width:]
-	}
-	return b, true
 }
