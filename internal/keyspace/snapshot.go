@@ -163,10 +163,19 @@ func (tx *Tx) inSlices(i int, step func(*Shard) bool) {
 	for more := true; more; tx.holder.Release() {
 		tx.holder.Await(set)
 		s := tx.holder.State(i)
-		for start := time.Now(); more && time.Since(start) < sliceTime; {
-			more = step(s)
+		more = oneSlice(func() bool { return step(s) })
+	}
+}
+
+// oneSlice calls step until it returns false or a slice of time has passed, and
+// reports whether there is more to do.
+func oneSlice(step func() bool) bool {
+	for start := time.Now(); step(); {
+		if time.Since(start) >= sliceTime {
+			return true
 		}
 	}
+	return false
 }
 
 // Stored says that the latest snapshot is durable, so its chunks may leave memory

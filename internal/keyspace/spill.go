@@ -166,12 +166,10 @@ func (ks *Keyspace) eachResident(ctx context.Context, i int, visit func(List) bo
 			if next == nil {
 				next, stop = iter.Pull(maps.Keys(s.resident))
 			}
-			for start := time.Now(); time.Since(start) < sliceTime; {
-				if e, ok := next(); !ok || !visit(Key{tx, s, e}.AsList()) {
-					return false
-				}
-			}
-			return true
+			return oneSlice(func() bool {
+				e, ok := next()
+				return ok && visit(Key{tx, s, e}.AsList())
+			})
 		})
 		select {
 		case more = <-done:
