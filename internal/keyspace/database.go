@@ -68,7 +68,7 @@ func (tx *Tx) Flush(db int) {
 	elsewhere := func(e *entry) bool { return e.table/kindCount != slot }
 	for s := range tx.holder.States {
 		tx.forgetAll(s, elsewhere)
-		s.alarms.keep(elsewhere)
+		s.alarms.Keep(elsewhere)
 		maps.DeleteFunc(s.resident, func(e *entry, _ struct{}) bool { return !elsewhere(e) })
 		for k := range kind(kindCount) {
 			t := tx.tableOf(s, db, k)

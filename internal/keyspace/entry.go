@@ -4,6 +4,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"unsafe"
+
+	"quern/internal/due"
 )
 
 // kind separates the keys that clients see from the queue layer's records.
@@ -23,8 +25,8 @@ type entry struct {
 	next    *entry // in its bucket
 	id      uint64 // zero if it is unbound, or a record that holds nothing yet
 	hash    uint32
-	dirtyAt int32 // its index among the dirty or the frozen
-	expiry  int32 // its place in the alarms, counted from one; zero if none
+	dirtyAt int32     // its index among the dirty or the frozen
+	expiry  due.Place // in its shard's alarms
 	table   uint16
 	typ     Type
 	flags   uint8

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"quern/internal/due"
 	"quern/shard"
 )
 
@@ -29,7 +30,7 @@ func (k Key) Expiry() int64 {
 	if k.e == nil || k.e.expiry == 0 {
 		return 0
 	}
-	return k.shard.alarms[k.e.expiry-1].at
+	return k.shard.alarms.At(k.e.expiry)
 }
 
 // SetExpiry makes the key expire after a time in Unix milliseconds, or never if
@@ -54,15 +55,15 @@ func (k Key) putExpiry(at int64) {
 func (k Key) clearExpiry() {
 	if k.e.expiry != 0 {
 		k.table().expiring--
-		k.shard.alarms.remove(&k.e.expiry)
+		k.shard.alarms.Remove(k.e.expiry)
 	}
 }
 
 // setAlarm has the entry seen to once a millisecond has passed. It never
 // puts the shard's timer back: one idle ring costs less.
-func (k Key) setAlarm(place *int32, at int64) {
+func (k Key) setAlarm(place *due.Place, at int64) {
 	s := k.shard
-	s.alarms.set(k.e, place, at)
+	s.alarms.Set(due.Item[*entry]{Value: k.e, At: at, Place: place})
 	if next := s.timer.At(); next == 0 || at < next-1 {
 		k.tx.holder.Schedule(s.index, &s.timer, after(at))
 	}
@@ -97,10 +98,10 @@ func (tx *Tx) ring(s *Shard) {
 	tx.Tick()
 	tx.Loads = nil
 	for range alarmsPerTurn {
-		if len(s.alarms) == 0 || s.alarms[0].at >= tx.Now {
+		if s.alarms.Next() >= tx.Now {
 			break
 		}
-		k := Key{tx, s, s.alarms[0].e}
+		k := Key{tx, s, s.alarms[0].Value}
 		tx.DB = k.db()
 		var err error
 		switch {
@@ -118,6 +119,6 @@ func (tx *Tx) ring(s *Shard) {
 		tx.holder.Await(next)
 	}
 	if len(s.alarms) > 0 {
-		tx.holder.Schedule(s.index, &s.timer, after(s.alarms[0].at))
+		tx.holder.Schedule(s.index, &s.timer, after(s.alarms.Next()))
 	}
 }

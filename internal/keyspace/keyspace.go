@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sys/cpu"
 
+	"quern/internal/due"
 	"quern/internal/list"
 	"quern/shard"
 )
@@ -75,7 +76,7 @@ type Shard struct {
 	current  uint8 // the flag of the entries in dirty; the other marks the frozen
 	_        cpu.CacheLinePad
 
-	alarms          alarms
+	alarms          due.Heap[*entry] // when keys expire, leases run out and queue records have work
 	timer           shard.Timer[Shard]
 	expired, mailed uint64
 	husks           [huskCount]*entry

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 
+	"quern/internal/due"
 	"quern/internal/lease"
 	"quern/internal/list"
 	"quern/internal/part"
@@ -16,7 +17,7 @@ import (
 type leasedList struct {
 	list  *list.List
 	book  lease.Book
-	alarm int32 // its place in the shard's alarms
+	alarm due.Place // in its shard's alarms
 }
 
 // bookParts marks the parts that are the book's.
@@ -70,7 +71,7 @@ func (l List) Leases() int { return l.Book().Len() }
 
 // PushLeased pushes an entry under a new lease. Within a list, later leases have larger ids.
 func (l List) PushLeased(end list.End, value []byte, deliveries uint64, terms *lease.Terms) {
-	if s := l.shard; s.lastID < l.Book().Last() { // the list has come from another shard
+	if s := l.shard; s.lastID < l.Book().LastID() { // the list has come from another shard
 		s.lastID = s.idLimit
 	}
 	ls := lease.Lease{ID: l.tx.ks.newID(l.shard), Deadline: l.tx.Now + terms.Length, Terms: terms}
@@ -133,7 +134,7 @@ func (l List) FindLease(id uint64) (int, *list.Entry, error) {
 
 // wakeBy only brings the alarm forward: most leases end before it rings.
 func (l List) wakeBy(at int64) {
-	if v := l.leased(); v.alarm == 0 || at < l.shard.alarms[v.alarm-1].at {
+	if v := l.leased(); v.alarm == 0 || at < l.shard.alarms.At(v.alarm) {
 		l.setAlarm(&v.alarm, at)
 	}
 }
@@ -143,7 +144,7 @@ func (l List) WakeForLeases() {
 	if first := l.Book().First(); first != nil {
 		l.setAlarm(&l.leased().alarm, first.Deadline)
 	} else if v := l.leased(); v != nil {
-		l.shard.alarms.remove(&v.alarm)
+		l.shard.alarms.Remove(v.alarm)
 	}
 }
 
@@ -155,7 +156,7 @@ func (l List) unbinding() {
 		delete(l.shard.resident, l.e)
 	}
 	if v := l.leased(); v != nil {
-		l.shard.alarms.remove(&v.alarm)
+		l.shard.alarms.Remove(v.alarm)
 	}
 }
 
@@ -190,7 +191,7 @@ func (l List) replayLease(o op, d *decoder) {
 func (tx *Tx) LeasedLists(yield func(List) bool) {
 	for s := range tx.holder.States {
 		for _, a := range s.alarms {
-			if l := (Key{tx, s, a.e}).AsList(); l.Exists() && a.place != &a.e.expiry && l.db() == tx.DB && !yield(l) {
+			if l := (Key{tx, s, a.Value}).AsList(); l.Exists() && a.Place != &l.e.expiry && l.db() == tx.DB && !yield(l) {
 				return
 			}
 		}

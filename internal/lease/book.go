@@ -4,22 +4,24 @@ import (
 	"cmp"
 	"slices"
 	"sync"
+
+	"quern/internal/due"
 )
 
 const (
 	// Leases whose ids agree but for these low bits share a page, and a stored part.
 	pageBits = 8
 
-	leaseBytes, pageBytes = 56, 96
+	leaseBytes, pageBytes = 80, 96
 )
 
 // Book is a set of leases. The zero value is empty, and a nil one can be read.
 type Book struct {
-	pages   []*page // by number
-	due     deadlines
-	last    Lease // the id and terms of the latest
-	dropped []uint64
-	spare   *page // an empty one, since a short list is forever emptied and refilled
+	pages     []*page // by number
+	deadlines due.Heap[*Lease]
+	last      Lease // the id and terms of the latest
+	dropped   []uint64
+	spare     *page // an empty one, since a short list is forever emptied and refilled
 }
 
 type page struct {
@@ -35,14 +37,14 @@ func (b *Book) Len() int {
 	if b == nil {
 		return 0
 	}
-	return len(b.due)
+	return len(b.deadlines)
 }
 
 // Size returns about how many bytes of memory the book uses.
-func (b *Book) Size() int { return len(b.due)*leaseBytes + len(b.pages)*pageBytes }
+func (b *Book) Size() int { return len(b.deadlines)*leaseBytes + len(b.pages)*pageBytes }
 
-// Last returns the largest id that the book has held.
-func (b *Book) Last() uint64 {
+// LastID returns the largest id that the book has held.
+func (b *Book) LastID() uint64 {
 	if b == nil {
 		return 0
 	}
@@ -64,7 +66,17 @@ func (b *Book) First() *Lease {
 	if b.Len() == 0 {
 		return nil
 	}
-	return b.due[0]
+	return b.deadlines[0].Value
+}
+
+// schedule puts a lease where its deadline belongs in the order of First.
+func (b *Book) schedule(l *Lease) {
+	const middle = 1 << 63
+	tie := middle - l.ID
+	if l.Final() {
+		tie = middle + l.ID
+	}
+	b.deadlines.Set(due.Item[*Lease]{Value: l, At: l.Deadline, Tie: tie, Place: &l.place})
 }
 
 // Ends returns the oldest and the latest lease of a book that has any.
@@ -130,7 +142,7 @@ func (b *Book) Find(id uint64) *Lease {
 // Add adds a lease with a new id.
 func (b *Book) Add(lease Lease) {
 	l, _ := spareLeases.Get().(*Lease)
-	if *l = lease; l.ID > b.last.ID {
+	if *l, l.place = lease, 0; l.ID > b.last.ID {
 		b.last = lease
 	}
 	at, i, hasPage, _ := b.search(l.ID)
@@ -144,7 +156,7 @@ func (b *Book) Add(lease Lease) {
 	}
 	p := b.pages[at]
 	p.leases, p.clean = slices.Insert(p.leases, i, l), false
-	b.due.add(l)
+	b.schedule(l)
 	l.count(1)
 }
 
@@ -153,7 +165,7 @@ func (b *Book) Touch(id uint64, deadline int64) {
 	at, i, _, _ := b.search(id)
 	l := b.pages[at].leases[i]
 	l.Deadline, b.pages[at].clean = deadline, false
-	b.due.sift(l.place, l)
+	b.schedule(l)
 }
 
 // End removes a lease that is in the book, and returns its terms.
@@ -165,7 +177,7 @@ func (b *Book) End(id uint64) *Terms {
 		b.pages, b.spare = cut(b.pages, at), p
 		b.drop(p)
 	}
-	b.due.remove(l)
+	b.deadlines.Remove(l.place)
 	terms := l.Terms
 	terms.count(-1)
 	*l = Lease{}
@@ -190,17 +202,17 @@ func (b *Book) drop(p *page) {
 
 // AcknowledgeAll ends every lease.
 func (b *Book) AcknowledgeAll() {
-	for _, l := range b.due {
+	for l := range b.All {
 		l.count(-1)
 		l.Acknowledge()
 	}
 	for _, p := range b.pages {
 		b.drop(p)
 	}
-	if len(b.due) > 0 || cap(b.due) > 1<<pageBits {
-		b.pages, b.due = nil, nil
+	if len(b.deadlines) > 0 || cap(b.deadlines) > 1<<pageBits {
+		b.pages, b.deadlines = nil, nil
 	}
 }
 
 // Reset readies an empty book to be stored as part of a new value.
-func (b *Book) Reset() { *b = Book{pages: b.pages, due: b.due, spare: b.spare} }
+func (b *Book) Reset() { *b = Book{pages: b.pages, deadlines: b.deadlines, spare: b.spare} }

@@ -178,3 +178,14 @@ func TestDamagedLeasesAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkTakeAndAcknowledge(b *testing.B) {
+	const inFlight, perMillisecond = 1000, 100
+	book, terms, id := new(Book), usual(), uint64(0)
+	for b.Loop() {
+		id++
+		if book.Add(Lease{ID: id, Deadline: int64(id / perMillisecond), Terms: terms}); id > inFlight {
+			book.End(id - inFlight)
+		}
+	}
+}

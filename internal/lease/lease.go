@@ -7,6 +7,7 @@ package lease
 import (
 	"sync/atomic"
 
+	"quern/internal/due"
 	"quern/internal/list"
 )
 
@@ -16,7 +17,7 @@ type Lease struct {
 	Deadline int64 // Unix milliseconds
 	*Terms
 
-	place int // in the book's heap
+	place due.Place // in the book's heap
 }
 
 // Terms are fixed when a job is taken, and shared by leases taken alike.

@@ -3,6 +3,7 @@ package queue
 import (
 	"encoding/binary"
 
+	"quern/internal/due"
 	"quern/internal/keyspace"
 	"quern/internal/list"
 	"quern/internal/varint"
@@ -29,6 +30,13 @@ func decodeDelayed(value []byte, d *Delayed) bool {
 	return r.Err() == nil && end <= uint64(list.Right)
 }
 
+// delayedJob reads a field that was checked when it was loaded. The job aliases the record.
+func delayedJob(r keyspace.Record, field []byte) (d Delayed) {
+	value, _ := r.Get(field)
+	decodeDelayed(value, &d)
+	return d
+}
+
 // Unique makes a push happen at most once in a window.
 type Unique struct {
 	ID     []byte
@@ -49,8 +57,8 @@ func (q *Queue) Schedule(d Delayed, u Unique) (bool, error) {
 	if field != nil {
 		s, r, until := q.track(), q.tx.Queue(q.name), q.tx.Now+u.Window
 		r.Put(field, varint.Append(nil, uint64(until)))
-		s.add(&s.uniques, until, field)
-		s.save(r)
+		s.addUnique(until, field)
+		s.rescheduled(r)
 	}
 	if d.Due <= q.tx.Now {
 		return true, q.Push(d.End, [][]byte{d.Job})
@@ -68,23 +76,43 @@ func (q *Queue) remembers(field []byte) bool {
 
 func (q *Queue) delay(d Delayed) {
 	s, r := q.track(), q.tx.Queue(q.name)
-	s.sequence++
-	field := binary.BigEndian.AppendUint64([]byte{fieldDelayed}, s.sequence)
-	r.Put(field, d.encode())
-	s.add(&s.delayed, d.Due, field)
-	s.save(r)
+	r.Put(delayedField(s.sequence+1), d.encode())
+	s.addDelayed(d.Due, s.sequence+1)
+	s.rescheduled(r)
+}
+
+func delayedField(sequence uint64) []byte {
+	return binary.BigEndian.AppendUint64(append(make([]byte, 0, 9), fieldDelayed), sequence)
+}
+
+func (s *state) addDelayed(at int64, sequence uint64) {
+	s.delayed.Set(due.Item[struct{}]{At: at, Tie: sequence})
+	s.sequence = max(s.sequence, sequence)
+}
+
+func (s *state) addUnique(until int64, field []byte) {
+	s.uniques.Set(due.Item[string]{Value: string(field), At: until})
+	s.uniqueBytes += len(field)
+}
+
+// pop lets go of a heap that it empties, since a burst may have made it large.
+func pop[T any](h *due.Heap[T]) due.Item[T] {
+	first := h.Pop()
+	if len(*h) == 0 {
+		*h = nil
+	}
+	return first
 }
 
 func (s *state) dropDelayed(r keyspace.Record) {
 	if len(s.delayed) == 0 {
 		return
 	}
-	for _, e := range s.delayed {
-		r.Remove([]byte(e.field))
-		s.bytes -= len(e.field)
+	for _, job := range s.delayed {
+		r.Remove(delayedField(job.Tie))
 	}
 	s.delayed = nil
-	s.save(r)
+	s.rescheduled(r)
 	r.SignalRoom()
 }
 
@@ -93,19 +121,18 @@ func (qs *Queues) QueueDue(tx *keyspace.Tx, r keyspace.Record) error {
 	var q Queue
 	typeErr := q.Open(qs, tx, []byte(r.Name()))
 	switch s := q.state; {
-	case s.uniques.next() < tx.Now:
-		if field := []byte(s.pop(&s.uniques).field); !q.remembers(field) {
+	case s.uniques.Next() < tx.Now:
+		field := []byte(pop(&s.uniques).Value)
+		if s.uniqueBytes -= len(field); !q.remembers(field) { // else it has been used again since
 			r.Remove(field)
 		}
-	case s.delayed.next() < tx.Now && typeErr != nil:
+	case s.delayed.Next() < tx.Now && typeErr != nil:
 		qs.reportStuck(tx, r.Name(), typeErr)
 		r.WakeAt(tx.Now + retryTime)
 		return nil
-	case s.delayed.next() < tx.Now:
-		var d Delayed
-		field := []byte(s.pop(&s.delayed).field)
-		value, _ := r.Get(field)
-		decodeDelayed(value, &d) // checked when it was loaded
+	case s.delayed.Next() < tx.Now:
+		field := delayedField(pop(&s.delayed).Tie)
+		d := delayedJob(r, field)
 		q.ensure()
 		q.List.Push(d.End, d.Job, list.Tag{Deliveries: d.deliveries})
 		r.Remove(field)
@@ -116,7 +143,7 @@ func (qs *Queues) QueueDue(tx *keyspace.Tx, r keyspace.Record) error {
 		}
 		s.activity, s.idleCheck = s.pushed+s.taken, tx.Now+idleTime
 	}
-	q.state.save(r)
+	q.state.rescheduled(r)
 	return nil
 }
 

@@ -44,24 +44,16 @@ func (q *Queue) Info() (Info, error) {
 }
 
 // Delayed returns the first n delayed jobs. They are valid until the queue changes.
-func (q *Queue) Delayed(n int) []Delayed {
+func (q *Queue) Delayed(n int) (jobs []Delayed) {
 	if q.state == nil {
 		return nil
 	}
-	// The earliest n of a heap are within reach of those already taken.
-	all, r := q.state.delayed, q.tx.Queue(q.name)
-	var jobs []Delayed
-	for frontier := make([]int, min(1, len(all))); len(frontier) > 0 && len(jobs) < n; {
-		i := frontier[0]
-		value, _ := r.Get([]byte(all[i].field))
-		jobs, frontier = append(jobs, Delayed{}), frontier[1:]
-		decodeDelayed(value, &jobs[len(jobs)-1])
-		for child := 2*i + 1; child <= 2*i+2 && child < len(all); child++ {
-			at, _ := slices.BinarySearchFunc(frontier, all[child], func(j int, e event) int {
-				return cmp.Or(cmp.Compare(all[j].at, e.at), cmp.Compare(all[j].field, e.field))
-			})
-			frontier = slices.Insert(frontier, at, child)
+	r := q.tx.Queue(q.name)
+	for job := range q.state.delayed.InOrder {
+		if len(jobs) == n {
+			break
 		}
+		jobs = append(jobs, delayedJob(r, delayedField(job.Tie)))
 	}
 	return jobs
 }

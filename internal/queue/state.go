@@ -1,11 +1,10 @@
 package queue
 
 import (
-	"container/heap"
 	"encoding/binary"
 	"fmt"
-	"math"
 
+	"quern/internal/due"
 	"quern/internal/keyspace"
 	"quern/internal/lease"
 	"quern/internal/varint"
@@ -24,11 +23,11 @@ const idleTime = 10 * 60 * 1000
 
 // state is a queue's record in the form that commands need, and its totals.
 type state struct {
-	paused   bool
-	delayed  schedule
-	uniques  schedule
-	sequence uint64 // of the latest delayed job
-	bytes    int    // of the field names in the schedules
+	paused      bool
+	delayed     due.Heap[struct{}] // an item's Tie is its job's sequence number
+	uniques     due.Heap[string]   // of field names
+	sequence    uint64             // of the latest delayed job
+	uniqueBytes int                // of the names in uniques
 
 	pushed, taken, redelivered uint64
 	totals                     lease.Totals
@@ -42,7 +41,7 @@ type state struct {
 }
 
 // Size implements [keyspace.View].
-func (s *state) Size() int { return 256 + 24*(cap(s.delayed)+cap(s.uniques)) + s.bytes }
+func (s *state) Size() int { return 256 + 24*cap(s.delayed) + 40*cap(s.uniques) + s.uniqueBytes }
 
 func stateOf(r keyspace.Record) *state {
 	s, _ := r.View().(*state)
@@ -64,7 +63,7 @@ func (qs *Queues) attach(tx *keyspace.Tx, r keyspace.Record) *state {
 	}
 	s := &state{idleCheck: tx.Now + idleTime}
 	s.pushed, s.taken = bareTotals(tx, []byte(r.Name()))
-	s.save(r)
+	s.rescheduled(r)
 	return s
 }
 
@@ -75,10 +74,10 @@ func bareTotals(tx *keyspace.Tx, name []byte) (pushed, taken uint64) {
 	return pushed, pushed - n
 }
 
-// save follows a change to the schedules.
-func (s *state) save(r keyspace.Record) {
+// rescheduled follows a change to the heaps: it has their memory counted, and sets the alarm.
+func (s *state) rescheduled(r keyspace.Record) {
 	r.SetView(s)
-	r.WakeAt(min(s.delayed.next(), s.uniques.next(), s.idleCheck))
+	r.WakeAt(min(s.delayed.Next(), s.uniques.Next(), s.idleCheck))
 }
 
 // load reads a recovered record.
@@ -88,15 +87,14 @@ func (s *state) load(r keyspace.Record) error {
 		case string(field) == string(fieldPaused):
 			s.paused = true
 		case timed && len(field) > 0 && field[0] == fieldUnique:
-			s.add(&s.uniques, at, field)
+			s.addUnique(at, field)
 		case len(field) == 9 && field[0] == fieldDelayed && decodeDelayed(value, new(Delayed)):
-			s.add(&s.delayed, at, field)
-			s.sequence = max(s.sequence, binary.BigEndian.Uint64(field[1:]))
+			s.addDelayed(at, binary.BigEndian.Uint64(field[1:]))
 		default:
 			return errRecord(r)
 		}
 	}
-	s.save(r)
+	s.rescheduled(r)
 	return nil
 }
 
@@ -109,51 +107,4 @@ func timeOf(value []byte) (at int64, ok bool) {
 
 func errRecord(r keyspace.Record) error {
 	return fmt.Errorf("the stored queue record or policy %.100q is damaged", r.Name())
-}
-
-// schedule is a heap of fields by time, and then by name.
-type schedule []event
-
-type event struct {
-	at    int64
-	field string
-}
-
-func (s *state) add(to *schedule, at int64, field []byte) {
-	heap.Push(to, event{at, string(field)})
-	s.bytes += len(field)
-}
-
-func (s *state) pop(from *schedule) event {
-	e, _ := heap.Pop(from).(event)
-	if s.bytes -= len(e.field); len(*from) == 0 {
-		*from = nil
-	}
-	return e
-}
-
-func (s schedule) next() int64 {
-	if len(s) == 0 {
-		return math.MaxInt64
-	}
-	return s[0].at
-}
-
-func (s schedule) Len() int      { return len(s) }
-func (s schedule) Swap(i, j int) { s[i], s[j] = s[j], s[i] }
-
-func (s schedule) Less(i, j int) bool {
-	return s[i].at < s[j].at || s[i].at == s[j].at && s[i].field < s[j].field
-}
-
-func (s *schedule) Push(x any) {
-	e, _ := x.(event)
-	*s = append(*s, e)
-}
-
-func (s *schedule) Pop() any {
-	last := len(*s) - 1
-	e := (*s)[last]
-	(*s)[last], *s = event{}, (*s)[:last]
-	return e
 }
