@@ -3,7 +3,6 @@ package netloop
 import (
 	"context"
 	"errors"
-	"log/slog"
 	"net"
 	"runtime"
 	"testing"
@@ -24,7 +23,7 @@ func TestAPeerThatResetsWhileItIsNotBeingReadIsDropped(t *testing.T) {
 	accepted, err := listener.Accept()
 	must(err)
 
-	s, err := Start(1, &manualGate{}, slog.New(slog.DiscardHandler)) // no reply leaves, so no write fails
+	s, err := Start(Options{Gate: &manualGate{}}) // no reply leaves, so no write fails
 	must(err)
 	e := new(echo)
 	e.away.Store(true)

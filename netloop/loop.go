@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/panjf2000/gnet/v2"
+	"golang.org/x/sys/cpu"
 )
 
 // loop is one gnet event loop and the work that follows each of its passes.
@@ -40,12 +41,17 @@ type loop struct {
 	conns map[*Conn]struct{}
 	held  []*Conn // connections whose output waits for the gate
 	spare []*Conn
+	pace  pace
+	_     cpu.CacheLinePad
 }
 
 func startLoop(s *Server, index int, gate Gate, log *slog.Logger) (*loop, error) {
 	l := &loop{server: s, index: index, gate: gate, conns: map[*Conn]struct{}{}}
+	// TCPDelay leaves the socket as package net set it up, with no delay. gnet leaks
+	// a descriptor if it sets the option itself and fails.
+	options := []gnet.Option{gnet.WithNumEventLoop(1), gnet.WithLogger(logger{log}), gnet.WithTCPNoDelay(gnet.TCPDelay)}
 	var err error
-	if l.engine, err = gnet.NewClient(l, gnet.WithNumEventLoop(1), gnet.WithLogger(logger{log})); err != nil {
+	if l.engine, err = gnet.NewClient(l, options...); err != nil {
 		return nil, err
 	}
 	if err := l.engine.Start(); err != nil {
@@ -109,10 +115,14 @@ func (l *loop) OnOpen(gc gnet.Conn) ([]byte, gnet.Action) {
 // OnTraffic implements gnet.EventHandler.
 func (l *loop) OnTraffic(gc gnet.Conn) gnet.Action {
 	data, _ := gc.Next(-1) // cannot fail: it asks for what is there
-	if c, ok := gc.Context().(*Conn); ok {
+	switch c, ok := gc.Context().(*Conn); {
+	case !ok: // the doorbell
+		l.runTask()
+	case l.pace.alone() && l.standIn():
 		c.advance(data)
-	} else {
 		l.endPass()
+	default:
+		c.advance(data)
 	}
 	return gnet.None
 }
@@ -127,8 +137,22 @@ func (l *loop) OnClose(gc gnet.Conn, err error) gnet.Action {
 
 // Run implements gnet.Runnable: it is the armed task.
 func (l *loop) Run(context.Context) error {
-	l.endPass()
+	l.runTask()
 	return nil
+}
+
+func (l *loop) runTask() {
+	l.pace.taskRan()
+	l.endPass()
+}
+
+// standIn takes the task's place, unless it is armed. The caller must then end the pass.
+func (l *loop) standIn() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	free := !l.armed
+	l.armed = true
+	return free
 }
 
 // post arms the task, and has it advance c if c is not nil.
