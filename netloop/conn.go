@@ -115,6 +115,7 @@ func (c *Conn) serve(data []byte) {
 	r := c.session.Serve(c.in.with(data), c.buffer())
 	c.in.consume(data, r.Used)
 	c.accept(r)
+	c.loop.served += r.Used
 	switch {
 	case r.Next == More:
 		c.Wake()

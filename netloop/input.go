@@ -1,15 +1,10 @@
 package netloop
 
-import "github.com/valyala/bytebufferpool"
+import (
+	"slices"
 
-// maxPooled keeps huge buffers out of the pool, which would hold on to them.
-const maxPooled = 64 << 10
-
-func recycle(b *bytebufferpool.ByteBuffer) {
-	if cap(b.B) <= maxPooled {
-		bytebufferpool.Put(b)
-	}
-}
+	"github.com/valyala/bytebufferpool"
+)
 
 // input is the bytes that a session has not used. Usually there are none, and
 // then requests are served straight from the loop's read buffer.
@@ -40,10 +35,8 @@ func (in *input) consume(data []byte, n int) {
 		in.keep(data[n:])
 	} else if in.start += n; in.len() == 0 {
 		in.release()
-	} else if cap(in.buf.B) > 16*maxPooled && in.len() < maxPooled {
-		rest := in.buf.B[in.start:]
-		in.release()
-		in.keep(rest)
+	} else if cap(in.buf.B) > 16*maxSmall && in.len() < maxSmall {
+		in.move(0)
 	}
 }
 
@@ -52,19 +45,24 @@ func (in *input) keep(data []byte) {
 		return
 	}
 	if in.buf == nil {
-		in.buf = bytebufferpool.Get()
+		in.buf = newBuffer(0)
 	}
-	b := in.buf.B
-	if len(data) > cap(b)-len(b) {
-		rest := b[in.start:]
-		if need := len(rest) + len(data); need <= cap(b)/2 {
-			in.buf.B = b[:0]
+	if b := in.buf.B; len(data) > cap(b)-len(b) {
+		if need := in.len() + len(data); need <= cap(b)/2 {
+			in.buf.B, in.start = append(b[:0], b[in.start:]...), 0
 		} else {
-			in.buf.B = make([]byte, 0, need+len(rest)) // doubling keeps a long request linear
+			in.move(need + in.len()) // doubling keeps a long request linear
 		}
-		in.buf.B, in.start = append(in.buf.B, rest...), 0
 	}
 	in.buf.B = append(in.buf.B, data...)
+}
+
+// move puts the kept bytes in another buffer, made for size.
+func (in *input) move(size int) {
+	to := newBuffer(size)
+	to.B = append(slices.Grow(to.B, size), in.buf.B[in.start:]...)
+	in.release()
+	in.buf = to
 }
 
 func (in *input) release() {

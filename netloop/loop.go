@@ -13,6 +13,10 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
+// commitBytes of input bring a commit forward, so that what a long pass has for
+// the log stays small enough to be in the processor's cache, and to be reused.
+const commitBytes = 256 << 10
+
 // loop is one gnet event loop and the work that follows each of its passes.
 // gnet has no hook for the end of a pass, so one task, armed on demand, drains
 // the inbox, commits, and sends what the commit has freed.
@@ -38,11 +42,12 @@ type loop struct {
 	stopped bool
 
 	// Touched only on the loop.
-	conns map[*Conn]struct{}
-	held  []*Conn // connections whose output waits for the gate
-	spare []*Conn
-	pace  pace
-	_     cpu.CacheLinePad
+	conns  map[*Conn]struct{}
+	held   []*Conn // connections whose output waits for the gate
+	spare  []*Conn
+	pace   pace
+	served int // bytes of input since the last commit
+	_      cpu.CacheLinePad
 }
 
 func startLoop(s *Server, index int, gate Gate, log *slog.Logger) (*loop, error) {
@@ -122,7 +127,9 @@ func (l *loop) OnTraffic(gc gnet.Conn) gnet.Action {
 		c.advance(data)
 		l.endPass()
 	default:
-		c.advance(data)
+		if c.advance(data); l.served >= commitBytes {
+			l.commit()
+		}
 	}
 	return gnet.None
 }
@@ -220,7 +227,7 @@ func (l *loop) hold(c *Conn) {
 
 // commit sends the held replies that one commit frees, and asks to be told about the rest.
 func (l *loop) commit() {
-	if len(l.held) == 0 {
+	if l.served = 0; len(l.held) == 0 {
 		return
 	}
 	l.gated.Store(false)

@@ -27,6 +27,7 @@ type output struct {
 	early      int
 	earlyAfter uint64
 
+	usual   int // about how long its recent large outputs were
 	drain   *drain
 	dropped bool // the peer gets nothing more
 }
@@ -34,13 +35,14 @@ type output struct {
 // drain is a goroutine that writes what the socket would not take at once.
 type drain struct {
 	file   *os.File
+	buf    *bytebufferpool.ByteBuffer
 	unsent atomic.Int64
 	done   atomic.Bool
 }
 
 func (o *output) buffer() []byte {
 	if o.out == nil {
-		o.out = bytebufferpool.Get()
+		o.out = newBuffer(o.usual)
 	}
 	return o.out.B
 }
@@ -63,10 +65,12 @@ func (o *output) gatedAt(safe uint64) bool { return o.out != nil && o.after > sa
 func (c *Conn) accept(r Result) {
 	c.next = r.Next
 	if len(r.Out) > len(c.out.B) {
-		c.after = max(c.after, r.After)
+		c.after, c.usual = max(c.after, r.After), min(max(len(r.Out), c.usual-c.usual/8), maxLarge)
 	}
 	if c.out.B = r.Out; len(r.Out) == 0 || c.dropped {
 		c.discard(len(r.Out))
+	} else if cap(r.Out) > maxSmall && len(r.Out) < cap(r.Out)/4 {
+		recycle(c.moveOutput(0)) // a short reply must not wait in a large buffer
 	}
 }
 
@@ -97,11 +101,19 @@ func (c *Conn) send(n int) {
 	case sent == n:
 		c.discard(n)
 	case sent >= 0 && c.startDrain(b[sent:n]):
-		c.out.B = append([]byte(nil), b[n:]...) // the drain has the old storage
+		c.drain.buf = c.moveOutput(n)
 		c.discard(0)
 	default:
 		c.dropOutput()
 	}
+}
+
+// moveOutput keeps the output from an offset on in a new buffer, and returns the old one.
+func (o *output) moveOutput(from int) *bytebufferpool.ByteBuffer {
+	old := o.out
+	o.out = newBuffer(len(old.B) - from)
+	o.out.B = append(o.out.B, old.B[from:]...)
+	return old
 }
 
 // write returns how much the socket took, or -1 if it is broken.
@@ -169,6 +181,7 @@ func (c *Conn) collectDrain() {
 		c.dropOutput()
 	default:
 		_ = d.file.Close() // a duplicate: the connection stays open
+		recycle(d.buf)
 		c.drain = nil
 	}
 }

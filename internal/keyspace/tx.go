@@ -16,7 +16,7 @@ var (
 )
 
 // keptEffects is the largest effects buffer that a Tx keeps for reuse.
-const keptEffects = 1 << 20
+const keptEffects = 2 << 20
 
 // Tx is one goroutine's access to the keyspace. Its effects stay private until
 // its holder releases the shards, and then reach the journal as one atomic run.
