@@ -1,6 +1,6 @@
 package shard
 
-import "container/heap"
+import "quern/internal/due"
 
 // timersPerTurn bounds how long due timers keep a shard from its other users.
 const timersPerTurn = 256
@@ -12,7 +12,7 @@ type Timer[S any] struct {
 	Fire func(h *Holder[S])
 
 	at    int64
-	place int // in the heap, counted from one; zero if not scheduled
+	place due.Place
 }
 
 // At returns when the timer will fire, or zero if it is not scheduled.
@@ -25,7 +25,7 @@ func (t *Timer[S]) At() int64 {
 
 // timers is a shard's scheduled timers, and the one alarm that serves them.
 type timers[S any] struct {
-	heap   timerHeap[S]
+	heap   due.Heap[*Timer[S]]
 	alarm  int64 // when the alarm rings, if cancel is set
 	cancel func()
 }
@@ -33,19 +33,9 @@ type timers[S any] struct {
 // Schedule sets or moves a timer of shard i, to a time in Unix milliseconds.
 func (h *Holder[S]) Schedule(i int, t *Timer[S], at int64) {
 	s := h.shard(i)
-	if t.at = at; t.place == 0 {
-		heap.Push(&s.timers.heap, t)
-	} else {
-		heap.Fix(&s.timers.heap, t.place-1)
-	}
+	t.at = at
+	s.timers.heap.Set(due.Item[*Timer[S]]{Value: t, At: at, Place: &t.place})
 	s.setAlarm(at)
-}
-
-// unschedule removes a timer of shard i, if it is scheduled.
-func (h *Holder[S]) unschedule(i int, t *Timer[S]) {
-	if t.place != 0 {
-		heap.Remove(&h.shard(i).timers.heap, t.place-1)
-	}
 }
 
 // setAlarm only ever brings the alarm forward: most timers are removed before
@@ -72,15 +62,14 @@ func (s *shard[S]) fireTimers() {
 	h.Await(home)
 	now := h.group.clock.Now()
 	for range timersPerTurn {
-		if len(t.heap) == 0 || t.heap[0].at > now {
+		if t.heap.Next() > now {
 			break
 		}
-		timer := t.heap[0]
-		heap.Pop(&t.heap)
+		timer := t.heap.Pop().Value
 		timer.Fire(h)
 		h.Settle(&home)
 		h.Await(home)
-		if len(t.heap) > 0 && t.heap[0] == timer {
+		if len(t.heap) > 0 && t.heap[0].Value == timer {
 			break
 		}
 	}
@@ -89,35 +78,11 @@ func (s *shard[S]) fireTimers() {
 		t.cancel = nil
 	}
 	if len(t.heap) > 0 {
-		if at := t.heap[0].at; at <= now {
+		if at := t.heap.Next(); at <= now {
 			s.mailbox.due.Store(true)
 		} else {
 			s.setAlarm(at)
 		}
 	}
 	h.Release()
-}
-
-type timerHeap[S any] []*Timer[S]
-
-func (q timerHeap[S]) Len() int           { return len(q) }
-func (q timerHeap[S]) Less(i, j int) bool { return q[i].at < q[j].at }
-
-func (q timerHeap[S]) Swap(i, j int) {
-	q[i], q[j] = q[j], q[i]
-	q[i].place, q[j].place = i+1, j+1
-}
-
-func (q *timerHeap[S]) Push(x any) {
-	t, _ := x.(*Timer[S])
-	*q = append(*q, t)
-	t.place = len(*q)
-}
-
-func (q *timerHeap[S]) Pop() any {
-	last := len(*q) - 1
-	t := (*q)[last]
-	(*q)[last], *q = nil, (*q)[:last]
-	t.place = 0
-	return t
 }

@@ -144,7 +144,7 @@ func (h *Holder[S]) Unlink(w *Waiter[S]) {
 			continue
 		}
 		if i == 0 {
-			h.unschedule(int(k.shard), &w.timer)
+			k.list.shard.timers.heap.Remove(w.timer.place)
 		}
 		k.list.remove(k)
 		removed++
