@@ -21,9 +21,10 @@ type conn struct {
 func (w *workload) connect() *conn {
 	sock, err := w.site.dial(rand.N(transports))
 	w.must(err)
+	w.connections.Add(1)
 	c := &conn{Conn: client.New(sock), w: w, sock: sock}
-	c.do("HELLO", pick("2", "3"), "AUTH", "default", w.site.password, "SETNAME", w.name("client"))
-	c.id = c.do("CLIENT", "ID").Text
+	hello := c.do("HELLO", pick("2", "3"), "AUTH", "default", w.site.password, "SETNAME", w.name("client"))
+	c.id = field(hello, "id").Text
 	return c
 }
 
@@ -35,8 +36,10 @@ func (c *conn) batch(commands ...[]string) []client.Reply {
 	replies := make([]client.Reply, len(commands))
 	for i, args := range commands {
 		r, err := c.Receive()
-		if err != nil || r.Kind == client.Error {
-			c.w.must(fmt.Errorf("%.60q: reply %v, error %w", args, r, err))
+		if err != nil {
+			c.w.must(fmt.Errorf("%.60q: %w", args, err))
+		} else if r.Kind == client.Error {
+			c.w.must(fmt.Errorf("%.60q: %v", args, r))
 		}
 		replies[i] = r
 	}

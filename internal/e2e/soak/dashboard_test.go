@@ -23,7 +23,8 @@ func (w *workload) browse() {
 		w.must(fmt.Errorf("the dashboard shows %d of 3 dead letters", len(page.Jobs)))
 	}
 	for _, route := range []string{
-		"GET /", "GET /healthz", "GET /readyz", "GET /api/overview?search=" + pick("", "leased"), "GET /api/queue?key=" + w.name("absent"),
+		"GET /", "GET /healthz", "GET /readyz", "GET /metrics",
+		"GET /api/overview?search=" + pick("", "leased"), "GET /api/queue?key=" + w.name("absent"),
 		"GET /api/jobs?key=backlog&state=ready&offset=4000",
 		"GET /api/jobs?key=" + mail + "&offset=0&state=" + pick("inflight", "delayed"),
 		"PUT /api/policy?pattern=shown&lease=5", "POST /api/pause?key=shown",

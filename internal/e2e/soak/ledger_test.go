@@ -11,7 +11,7 @@ import (
 )
 
 // maxOpen is how many jobs may be unfinished before producers hold back.
-const maxOpen = 2000
+const maxOpen = 1000
 
 // A ledger checks that each job is finished exactly once. It remembers only those that are not finished yet.
 // No outcome is in doubt, since an actor always reads the reply to a push or an acknowledgement before it leaves.
@@ -48,10 +48,10 @@ func (l *ledger) issue() string {
 	return body(l.last)
 }
 
-func (l *ledger) full() bool {
+func (l *ledger) left() int {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return len(l.open) >= maxOpen
+	return len(l.open)
 }
 
 // finish records that the server has given up a job for good.

@@ -24,27 +24,26 @@ func (w *workload) setPolicies() {
 }
 
 func (w *workload) produce() {
-	if w.ledger.full() {
+	if w.ledger.left() >= maxOpen {
 		return
 	}
 	c := w.connect()
 	defer c.leave()
 	job := w.ledger.issue
-	for range 3 {
-		c.batch(
+	var pushes [][]string
+	for range 6 {
+		pushes = append(pushes,
 			[]string{"LPUSH", mail, job(), job(), job()},
-			[]string{"LPUSH", moved, job(), job()},
+			[]string{"LPUSH", moved, job()},
 			[]string{"LPUSH", pick(urgent, routine), job()},
 			[]string{"QPUSH", pick(mail, video, routine), "LEFT", job(), "DELAY", pick("0.01", "0.2", "1")},
 		)
 	}
-	unique, id := job(), w.name("id")
-	c.want(":1", "QPUSH", video, "LEFT", unique, "UNIQUE", id, "1")
+	id := w.name("id")
+	c.batch(append(pushes, []string{"QPUSH", video, "LEFT", job(), "UNIQUE", id, "1"})...)
 	// A stalled machine may let the id run out, so the duplicate is a job too.
 	w.offer(c, "QPUSH", video, "LEFT", job(), "UNIQUE", id, "1")
-	for range 2 {
-		w.offer(c, "QPUSH", narrow, "LEFT", job(), "BLOCK", "0.02")
-	}
+	w.offer(c, "QPUSH", narrow, "LEFT", job(), "BLOCK", "0.02")
 }
 
 // offer sends a QPUSH that may be turned down, which finishes its job.
@@ -66,7 +65,7 @@ return redis.call('lpush', KEYS[1], cmsgpack.unpack(cmsgpack.pack(ARGV[1])))`
 
 // produceAtomically pushes from a script and from a transaction, whose watch is sometimes broken.
 func (w *workload) produceAtomically() {
-	if w.ledger.full() {
+	if w.ledger.left() >= maxOpen {
 		return
 	}
 	c := w.connect()

@@ -66,7 +66,7 @@ func (s *site) flags() []string {
 		"--requirepass", s.password, "--unixsocket", s.socket, "--http", s.httpAddr, "--metrics-max-queues", "50",
 		"--tls-port", tlsPort, "--tls-cert-file", s.keyFile, "--tls-key-file", s.keyFile, "--tls-ca-cert-file", s.keyFile,
 		"--maxmemory", "64mb", "--maxdisk", "1gb", "--checkpoint-size", "8mb", "--checkpoint-age", "2",
-		"--loops", "2", "--shards", "8", "--slowlog-log-slower-than", "200",
+		"--loops", "2", "--shards", "8", "--databases", "3", "--slowlog-log-slower-than", "200",
 	}
 }
 

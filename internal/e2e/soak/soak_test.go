@@ -17,7 +17,7 @@ const leastJudged = 5 * time.Minute
 func length(t *testing.T) time.Duration {
 	text := os.Getenv("QUERN_SOAK_TIME")
 	if text == "" {
-		return time.Duration(daemon.Scale(3, 30*60)) * time.Second
+		return time.Duration(daemon.Scale(2, 30*60)) * time.Second
 	}
 	d, err := time.ParseDuration(text)
 	if err != nil || d < time.Second {
@@ -28,7 +28,7 @@ func length(t *testing.T) time.Duration {
 
 func TestAServerInConstantUseLosesNothingAndDoesNotGrow(t *testing.T) {
 	length := length(t)
-	if deadline, ok := t.Deadline(); ok && time.Until(deadline) < length+2*client.Patience {
+	if deadline, ok := t.Deadline(); ok && time.Until(deadline) < length+backlogCycle+2*client.Patience {
 		t.Fatalf("a run of %v does not fit in go test's -timeout", length)
 	}
 	site := newSite(t)
@@ -39,9 +39,9 @@ func TestAServerInConstantUseLosesNothingAndDoesNotGrow(t *testing.T) {
 	fresh, err := site.sample()
 	check(t, err)
 
-	w := newWorkload(site, min(length, backlogCycle))
-	check(t, w.run(length))
-	t.Logf("%d jobs accounted for, with %v", w.ledger.last, w.tally.counts)
+	w := newWorkload(site, length)
+	check(t, w.run())
+	t.Logf("%d jobs accounted for, over %d connections, with %v", w.ledger.last, w.connections.Load(), w.tally.counts)
 
 	check(t, client.Eventually(func() error { return site.leftovers(fresh) }))
 	if length > totalsKept {
@@ -59,7 +59,7 @@ func TestTheWorkloadLeavesNoWaiterTimerWatchOrLock(t *testing.T) {
 	server := inprocess.Start(t, site.flags()...)
 	site.addr, site.dir = server.Addr, server.Dir
 	length := time.Duration(daemon.Scale(1, 30)) * time.Second
-	check(t, newWorkload(site, length).run(length))
+	check(t, newWorkload(site, length).run())
 	check(t, server.AwaitIdle())
 }
 

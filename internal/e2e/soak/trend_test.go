@@ -33,9 +33,10 @@ func (g gauge) grew(all []band) bool {
 }
 
 func judge(t *testing.T, samples []sample) {
-	if len(samples) < 20*windows {
+	if len(samples) < samplesPerCycle*windows {
 		t.Fatalf("%d samples are too few to judge", len(samples))
 	}
+	samples = samples[len(samples)%(samplesPerCycle*windows):] // so that windows hold whole cycles
 	var table strings.Builder
 	for _, g := range gauges() {
 		series := make([]float64, len(samples))

@@ -17,20 +17,24 @@ func (w *workload) takeAndAcknowledge() {
 	c := w.connect()
 	defer c.leave()
 	working := w.name("working")
-	take := []string{"QTAKE", "3", narrow, video, mail, working, "RIGHT", "COUNT", pick("1", "4"), "BLOCK"}
+	take := []string{"QTAKE", "3", narrow, video, mail, working, "RIGHT", "COUNT", pick("1", "10"), "BLOCK"}
 	for range shift() {
+		var answers [][]string
+		acknowledged := map[int]string{} // by place in answers
 		for _, delivery := range c.do(append(take, "0.05")...).Elems {
 			job, receipt := delivery.Elems[1].Text, delivery.Elems[3].Text
 			switch {
 			case poisoned(job) && delivery.Elems[0].Text != narrow:
-				c.do("QNACK", working, receipt, "DELAY", pick("0", "0.05"))
+				answers = append(answers, []string{"QNACK", working, receipt, "DELAY", pick("0", "0.05")})
 			case oneIn(50): // forgotten
 			default:
-				if oneIn(10) {
-					c.do("QTOUCH", working, receipt, "0.5")
-				}
-				w.finishIf(c.do("QACK", working, receipt), job)
+				answers = append(answers, []string{"QTOUCH", working, receipt, "0.5"}, []string{"QACK", working, receipt})
+				acknowledged[len(answers)-1] = job
 			}
+		}
+		replies := c.batch(answers...)
+		for i, job := range acknowledged {
+			w.finishIf(replies[i], job)
 		}
 	}
 	c.send(append(take, "0")...)

@@ -14,20 +14,21 @@ import (
 
 // A workload is the actors that use one server, and what they have seen.
 type workload struct {
-	site    *site
-	cycle   time.Duration // of the backlog
-	ledger  ledger
-	tally   tally
-	names   atomic.Int64
-	first   sync.Once // of the brief queues
-	samples []sample
+	site        *site
+	length      time.Duration
+	ledger      ledger
+	tally       tally
+	connections atomic.Int64
+	names       atomic.Int64
+	first       sync.Once // of the brief queues
+	samples     []sample  // the backlog's actor takes them
 
 	ctx  context.Context // ends with the first failure
 	fail context.CancelCauseFunc
 }
 
-func newWorkload(s *site, cycle time.Duration) *workload {
-	w := &workload{site: s, cycle: cycle}
+func newWorkload(s *site, length time.Duration) *workload {
+	w := &workload{site: s, length: length}
 	w.ctx, w.fail = context.WithCancelCause(context.Background())
 	return w
 }
@@ -41,7 +42,7 @@ type actor struct {
 const ms = time.Millisecond
 
 // run returns once every job has been finished and every actor has left.
-func (w *workload) run(length time.Duration) error {
+func (w *workload) run() error {
 	w.start(actor{time.Hour, w.setPolicies})()
 	stopWorkers := w.start(
 		actor{50 * ms, w.takeAndAcknowledge}, actor{50 * ms, w.takeAndAcknowledge}, actor{50 * ms, w.takeAndAcknowledge},
@@ -50,15 +51,17 @@ func (w *workload) run(length time.Duration) error {
 	)
 	stopOthers := w.start(
 		actor{100 * ms, w.produce}, actor{100 * ms, w.produceAtomically}, actor{time.Second, w.pause},
-		actor{w.cycle, w.fillAndDrain}, actor{200 * ms, w.waitInVain}, actor{200 * ms, w.useBriefLists},
+		actor{200 * ms, w.waitInVain}, actor{200 * ms, w.useBriefLists},
 		actor{time.Second, w.useBriefQueue}, actor{200 * ms, w.useOtherTypes}, actor{200 * ms, w.runNewScripts},
 		actor{200 * ms, w.subscribe}, actor{time.Second, w.monitor}, actor{time.Second, w.failToLogIn},
-		actor{2 * time.Second, w.browse}, actor{time.Second, w.takeSample},
+		actor{2 * time.Second, w.browse},
 	)
-	w.rest(length)
+	stopBacklog := w.start(actor{ms, w.fillAndDrain})
+	w.rest(w.length)
+	stopBacklog() // first, so that its last cycle is sampled under the same load as the rest
 	w.await(w.tally.missing)
 	stopOthers()
-	w.await(w.ledger.unfinished)
+	w.drain()
 	stopWorkers()
 	return context.Cause(w.ctx)
 }
@@ -113,6 +116,18 @@ func (w *workload) await(condition func() error) {
 	})
 	if err != nil {
 		w.fail(err)
+	}
+}
+
+// drain waits for the workers for as long as they keep finishing jobs.
+func (w *workload) drain() {
+	for left := w.ledger.left(); left > 0 && w.ctx.Err() == nil; left = w.ledger.left() {
+		w.await(func() error {
+			if w.ledger.left() < left {
+				return nil
+			}
+			return w.ledger.unfinished()
+		})
 	}
 }
 
