@@ -2,11 +2,12 @@
 
 GOLANGCI_LINT_VERSION := v2.15.0
 GOLANGCI_LINT ?= bin/golangci-lint-$(GOLANGCI_LINT_VERSION)
+FUZZTIME ?= 10m
 NODE_APPS := internal/interop/testdata/node
 PROFILED_ROWS := durable/everysec-16 durable/everysec-128 core/many-keys-128 durable/cycle durable/brpop \
   lease/cycle lease/cycle-policy frameworks/sidekiq frameworks/bullmq
 
-.PHONY: help run build test race lint interop peers soak bench profile docs dist clean
+.PHONY: help run build test race lint interop peers soak fuzz bench profile docs dist clean
 
 help: ## List the tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-9s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -37,6 +38,13 @@ peers: $(NODE_APPS)/node_modules ## Install what interop needs (Debian 12, with 
 
 soak: ## Run the long variants of the tests, with hundreds of kills
 	QUERN_SOAK=1 go test -pgo=off -count=1 -p 1 -timeout 3h ./...
+
+# By default Go spends up to a minute, with no sign of life, shrinking each input that it keeps.
+fuzz: ## Run each fuzz target for FUZZTIME, 10m unless set; FUZZ picks targets by name
+	grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9_]*' . | grep -e '$(FUZZ)' | sort | while IFS=': ' read -r file _ target; do \
+	  echo "$$target"; \
+	  go test -pgo=off -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x "$${file%/*}" || exit; \
+	done
 
 bench: ## Measure Quern beside redis-server; pass flags in ARGS
 	go run ./bench $(ARGS)

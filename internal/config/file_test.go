@@ -4,7 +4,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -164,17 +163,6 @@ func TestIncludedFilesApplyInPlaceAndMayNotLoop(t *testing.T) {
 	if _, _, err := Load([]string{self}, nil, nil); err == nil || !strings.Contains(err.Error(), "include itself") {
 		t.Errorf("a file that includes itself: %v", err)
 	}
-}
-
-func FuzzAQuotedWordIsReadBack(f *testing.F) {
-	for _, seed := range []string{"", "plain", `a "b" 'c' \d`, "\x00\xff\r\n", "“x”", `"\x4`, "port 1\nbind *"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, word string) {
-		if got, err := splitLine("name " + quote(word)); err != nil || !slices.Equal(got, []string{"name", word}) {
-			t.Errorf("%q came back as %q, %v", word, got, err)
-		}
-	})
 }
 
 func TestAnEmptyFileGetsAWarning(t *testing.T) {

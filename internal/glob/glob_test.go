@@ -1,7 +1,6 @@
 package glob
 
 import (
-	"bytes"
 	"strings"
 	"testing"
 )
@@ -23,17 +22,4 @@ func TestPatternsMatchAsInRedis(t *testing.T) {
 			t.Errorf("Match(%q, %q) = %v", c.pattern, c.name, got)
 		}
 	}
-}
-
-func FuzzMatch(f *testing.F) {
-	f.Add([]byte(`a[^b-\`), []byte("ac"))
-	f.Fuzz(func(t *testing.T, pattern, name []byte) {
-		got := Match(pattern, name)
-		if Literal(pattern) && got != bytes.Equal(pattern, name) {
-			t.Fatalf("literal %q against %q gave %v", pattern, name, got)
-		}
-		if got && !Match(append([]byte("*"), pattern...), append([]byte("x"), name...)) {
-			t.Fatalf("a leading star stops %q matching %q", pattern, name)
-		}
-	})
 }

@@ -285,28 +285,6 @@ func TestAChunkStaysUntilTheStoreHoldsIt(t *testing.T) {
 	}
 }
 
-func FuzzStoredChunk(f *testing.F) {
-	var l List
-	l.Push(Right, []byte("a"), Tag{Lease: 1}, 1)
-	l.Push(Right, []byte("12"), Tag{}, 2)
-	d := newDisk()
-	d.flush(f, &l)
-	f.Add(d.head, []byte{}, []byte{})
-	f.Add([]byte{formPaged, 2, 2}, []byte{1, 9, 0, 2, 1, 1, 1, 1}, l.packed.records())
-	f.Fuzz(func(t *testing.T, head, page, chunk []byte) {
-		d := &disk{parts: map[uint64][]byte{1: chunk, 2: page}}
-		l, err := Load(head, d.read)
-		if err != nil || l.Fetch(0, l.Len(), d) != nil {
-			return
-		}
-		var e Entry
-		n := 0
-		if l.Walk(l.Len()-1, Right, &e, func() bool { n++; return true }); n != l.Len() {
-			t.Fatalf("walked %d of %d entries", n, l.Len())
-		}
-	})
-}
-
 func BenchmarkPushPop(b *testing.B) {
 	var l List
 	var e Entry

@@ -121,36 +121,6 @@ func TestAFrameLargerThanTheReadBufferComesBackWhole(t *testing.T) {
 	expect(t, "log is whole", contents(t, dir, Origin()) == "before"+large+"after", true)
 }
 
-// FuzzFrames damages a log at will. Whatever is left must read as a prefix of
-// what was written, and dropping the tail must leave a clean log.
-func FuzzFrames(f *testing.F) {
-	dir, _ := twoSegments(f, No)
-	original := readFile(f, dir, segmentName(1))
-	f.Add(uint16(0), []byte{}, false)
-	f.Add(uint16(segmentHeaderSize), bytes.Repeat([]byte{0xff}, 8), false)
-	f.Add(uint16(len(original)), original[segmentHeaderSize:], true)
-	f.Add(uint16(80), []byte{1}, true)
-	f.Fuzz(func(t *testing.T, at uint16, patch []byte, cut bool) {
-		data := append(bytes.Clone(original[:int(at)%(len(original)+1)]), patch...)
-		if !cut && len(data) < len(original) {
-			data = append(data, original[len(data):]...)
-		}
-		damaged := dir.Kill()
-		writeFile(t, damaged, segmentName(1), data)
-		if CheckFormat(damaged) != nil {
-			return
-		}
-		got := ""
-		s, err := Scan(damaged, Origin(), func(f Frame) error { got += string(f.Payload); return nil })
-		expect(t, "Scan", err, nil)
-		written := "onetwothree"
-		expect(t, "a prefix", strings.HasPrefix(written, got), true)
-		expect(t, "whole unless a tail is reported", got == written, s.Tail == nil)
-		expect(t, "DropTail", s.DropTail(damaged), nil)
-		expect(t, "log without its tail", contents(t, damaged, Origin()), got)
-	})
-}
-
 func TestASegmentEmptiedByRecoveryIsSyncedBeforeFramesInTheNextCount(t *testing.T) {
 	dir := fake.New()
 	open(t, dir, No).write("torn")

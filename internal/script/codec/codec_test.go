@@ -81,7 +81,17 @@ func FuzzMsgpackSurvivesARoundTrip(f *testing.F) {
 		end`)
 }
 
-func FuzzStructNeverPanics(f *testing.F) {
+func FuzzStructAgreesOnSizes(f *testing.F) {
 	f.Add(">!4 b I3 x d Bc0 s", "\x01\x00\x00\x01\x02\x03\x00\x00abcdefgh\x02xyz\x00")
-	fuzz(f, `pcall(struct.size, a) pcall(struct.unpack, a, b) pcall(struct.pack, a, 1, -2, b, 4.5, b)`)
+	f.Add("<!2 h i9 f c3 L", "0123456789abcdefghijklmnopqrstuv")
+	fuzz(f, `pcall(struct.pack, a, 1, -2, b, 4.5, b)
+		local fixed, size = pcall(struct.size, a)
+		local fields = {pcall(struct.unpack, a, b)}
+		if fixed and #a < 1000 then
+			assert(fields[1] == (size <= #b), "unpack needs another size")
+			if fields[1] then
+				assert(fields[#fields] == size + 1, "unpack reads another size")
+				assert(#struct.pack(a, unpack(fields, 2)) == size, "pack writes another size")
+			end
+		end`)
 }

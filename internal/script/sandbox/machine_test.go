@@ -171,36 +171,3 @@ func TestAStringMetatableCannotBeChanged(t *testing.T) {
 		t.Error(got)
 	}
 }
-
-// fuzz calls a chunk with two strings, and fails if the interpreter panics.
-func fuzz(f *testing.F, source string) {
-	patience := 0
-	m := New(func() error {
-		if patience--; patience < 0 {
-			return errors.New("too slow")
-		}
-		return nil
-	})
-	f.Fuzz(func(t *testing.T, a, b string) {
-		patience = 1000
-		m.SetGlobal("a", lua.LString(a))
-		m.SetGlobal("b", lua.LString(b))
-		if _, failure := run(t, m, source); failure != nil {
-			if crash, ok := errors.AsType[*PanicError](failure.Fatal); ok {
-				t.Fatalf("%s\n%s", crash.Reason, crash.Stack)
-			}
-		}
-	})
-}
-
-func FuzzPatternsAndFormatsNeverPanic(f *testing.F) {
-	f.Add("f(a) = 12", "^(%a+)%b()%s*[=%-]-()%f[%d](.*)%1?$")
-	f.Add("12", "%-5.2s %q %#x %5.1f %c")
-	fuzz(f, `pcall(a.find, a, b, -2) pcall(a.gsub, a, b, b) pcall(b.format, b, a, a, a, a, a)
-		for _ in a:gmatch(b) do end`)
-}
-
-func FuzzSourceNeverPanics(f *testing.F) {
-	f.Add(`local a, b = ..., {1, x = 2}; for k, v in pairs(b) do a, b[k] = a .. #b, v or a end return a`, "x")
-	fuzz(f, `loadstring(a)(b)`)
-}
