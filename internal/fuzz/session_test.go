@@ -3,7 +3,6 @@ package fuzz
 import (
 	"bytes"
 	"context"
-	"log/slog"
 	"net"
 	"testing"
 	"time"
@@ -22,7 +21,7 @@ type line struct {
 }
 
 func newLine(f *testing.F) *line {
-	loops, err := netloop.Start(1, nil, slog.New(slog.DiscardHandler))
+	loops, err := netloop.Start(netloop.Options{})
 	if err != nil {
 		f.Fatal(err)
 	}
@@ -57,7 +56,7 @@ func (l *line) Serve(_, out []byte) netloop.Result {
 	return netloop.Result{Out: out}
 }
 
-func (*line) Admit(int, int) error            { return nil }
+func (*line) Buffered(int, int)               {}
 func (*line) Close(out []byte) netloop.Result { return netloop.Result{Out: out} }
 
 // await returns after a wake-up, or soon anyway, since a killed line has none.
