@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"maps"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -56,21 +55,19 @@ func FuzzCommands(f *testing.F) {
 	rules := readRules(s.ask(s.clients[0], "COMMAND", "DOCS"))
 	s.close()
 
-	f.Add("BLMOVE none p LEFT LEFT 0\nQTAKE 1 none p LEFT BLOCK 1\nRPUSH none a\n@skip 2000", []byte{})
-	f.Add("QTAKE 1 q p LEFT\nQTOUCH p $1 5\n@skip 31000\n@checkpoint\nQTAKE 1 q p LEFT COUNT 9\n@skip 31000\nQREDRIVE q", []byte{})
-	for seed := range byte(100) {
-		choices := make([]byte, 500)
-		_, _ = rand.NewChaCha8([32]byte{seed}).Read(choices)
-		f.Add("", choices)
+	f.Add("BLMOVE none p LEFT LEFT 0\nQTAKE 1 none p LEFT BLOCK 1\nRPUSH none a\n@skip 2000", uint32(0), []byte{})
+	f.Add("QTAKE 1 q p LEFT\nQTOUCH p $1 5\n@skip 31000\n@checkpoint\nQTAKE 1 q p LEFT COUNT 9\n@skip 31000\nQREDRIVE q", uint32(0), []byte{})
+	for seed := range uint32(50) {
+		f.Add("", seed*1000, make([]byte, 2000))
 	}
-	f.Fuzz(func(t *testing.T, script string, choices []byte) {
+	f.Fuzz(func(t *testing.T, script string, seed uint32, choices []byte) {
 		s, err := st.start(t, base.clone())
 		defer s.close()
 		if err != nil {
 			t.Fatal(err)
 		}
 		s.play(script)
-		for a := (author{rules: rules, choices: choices}); len(a.choices) > 0 && len(s.history) < maxSteps; {
+		for a := newAuthor(rules, seed, choices); len(a.choices) > 0 && len(s.history) < maxSteps; {
 			for _, step := range a.steps() {
 				s.step(step)
 			}

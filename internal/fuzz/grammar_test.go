@@ -1,6 +1,7 @@
 package fuzz
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
@@ -71,9 +72,22 @@ var (
 // author writes steps, and takes each decision from the next byte of its input.
 type author struct {
 	rules   []rule
+	focus   []rule // commands that meet on the same few keys
 	choices []byte
 	group   string
 	args    []string
+}
+
+// newAuthor scrambles the choices by the seed, so that one mutation can also write a wholly new script.
+func newAuthor(rules []rule, seed uint32, choices []byte) *author {
+	a := &author{rules: rules, choices: make([]byte, len(choices))}
+	random := rand.New(rand.NewPCG(uint64(seed), 0))
+	for i := range choices {
+		a.choices[i] = choices[i] ^ byte(random.Uint32())
+	}
+	groups := a.pick([]string{"queue", "queue list", "queue list generic", "string bitmap", "hash set", "sorted-set", "stream", "pubsub connection transactions"})
+	a.focus = slices.DeleteFunc(slices.Clone(rules), func(r rule) bool { return !slices.Contains(words(groups), r.group) })
+	return a
 }
 
 func (a *author) below(n int) int {
@@ -105,7 +119,11 @@ func (a *author) steps() [][]string {
 
 // command follows a rule, and sometimes then breaks it.
 func (a *author) command() []string {
-	r := a.rules[(a.below(256)<<8|a.below(256))%len(a.rules)]
+	rules := a.focus
+	if a.below(3) == 0 {
+		rules = a.rules
+	}
+	r := rules[(a.below(256)<<8|a.below(256))%len(rules)]
 	a.group, a.args = r.group, slices.Clone(r.name)
 	a.sequence(r.arguments)
 	switch at := 1 + a.below(len(a.args)); a.below(16) {
