@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"slices"
 
 	"quern/internal/part"
 	"quern/internal/varint"
@@ -96,10 +97,25 @@ func Load(head []byte, read part.Reader) (*List, error) {
 				return nil, errStored
 			}
 		}
-		d.pushed = uint64(d.len)
-		return &List{dir: d}, nil
+		if d.pushed = uint64(d.len); d.ownsItsParts() {
+			return &List{dir: d}, nil
+		}
 	}
 	return nil, errStored
+}
+
+// ownsItsParts reports whether each page and chunk has a number of its own, which
+// no later one will get. Dropping a part that is named twice would lose both.
+func (d *directory) ownsItsParts() bool {
+	ids := make([]uint64, 0, len(d.pages)+d.slots)
+	for _, pg := range d.pages {
+		ids = append(ids, pg.part)
+		for i := range pg.slots {
+			ids = append(ids, pg.slots[i].part)
+		}
+	}
+	slices.Sort(ids)
+	return ids[0] > 0 && ids[len(ids)-1] <= d.lastPart && d.lastPart <= part.MaxCount && len(slices.Compact(ids)) == len(ids)
 }
 
 func (d *directory) loadPage(id uint64, data []byte) bool {
@@ -108,7 +124,7 @@ func (d *directory) loadPage(id uint64, data []byte) bool {
 	for r := varint.NewReader(data); r.More(); {
 		id, size, skip, count, first, oldest := r.Uint(), r.Uint(), r.Uint(), r.Uint(), r.Uint(), r.Uint()
 		leases := span{low: r.Uint(), high: r.Uint()}
-		if r.Err() != nil || pg.cold == pageSlots || id == 0 || id > d.lastPart || size > math.MaxUint32 ||
+		if r.Err() != nil || pg.cold == pageSlots || size > math.MaxUint32 ||
 			count == 0 || count > chunkEntries || skip > chunkEntries {
 			return false
 		}

@@ -5,6 +5,10 @@
 // changed. The package holds no state.
 package part
 
+// MaxCount bounds a stored counter from which a value numbers its parts. No value
+// lives to reach it, so a larger one is damage, and a smaller one never wraps.
+const MaxCount = 1 << 60
+
 // Part is one stored piece of a value. Its ID is unique within that value.
 type Part struct {
 	ID   uint64

@@ -61,7 +61,7 @@ func Load(head []byte, read part.Reader) (*Stream, error) {
 		nextPart: r.Uint(),
 	}
 	blocks, id := r.Uint(), r.Uint()
-	if r.Err() != nil || blocks == 0 && r.More() {
+	if r.Err() != nil || blocks == 0 && r.More() || s.nextPart > part.MaxCount {
 		return nil, fmt.Errorf("stream head: %w", errMalformed)
 	}
 	// Part IDs and entry IDs must both fall, which also ends any cycle.

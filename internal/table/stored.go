@@ -116,6 +116,9 @@ func loadSmall(head []byte) (*Table, error) {
 func loadLarge(head []byte, read part.Reader) (*Table, error) {
 	number := func(i int) uint64 { return binary.LittleEndian.Uint64(head[1+8*i:]) }
 	t := &trie{seed: [2]uint64{number(0), number(1)}, lastBlob: number(2), size: trieSize}
+	if t.lastBlob > part.MaxCount {
+		return nil, errHead
+	}
 	if err := t.load(read, &t.root, 0, 0, nil); err != nil {
 		return nil, err
 	}
