@@ -141,7 +141,8 @@ func (qs *Queues) QueueDue(tx *keyspace.Tx, r keyspace.Record) error {
 			r.Delete()
 			return nil
 		}
-		s.activity, s.idleCheck = s.pushed+s.taken, tx.Now+idleTime
+		s.idleFor = min(2*s.idleFor, idleTime)
+		s.activity, s.idleCheck = s.pushed+s.taken, tx.Now+s.idleFor
 	}
 	q.state.rescheduled(r)
 	return nil

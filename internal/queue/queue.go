@@ -20,6 +20,8 @@ type Queues struct {
 	policies []*policies // by database; read with any shard held, written with all
 	used     atomic.Bool // some queue has had a record
 
+	newcomers newcomers
+
 	stuck      atomic.Int64
 	lastReport atomic.Int64
 }

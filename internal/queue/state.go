@@ -18,9 +18,6 @@ const (
 	fieldUnique  = 'u' // and an id: when it is forgotten
 )
 
-// idleTime is how long, in milliseconds, the totals of an unused queue are kept at least.
-const idleTime = 10 * 60 * 1000
-
 // state is a queue's record in the form that commands need, and its totals.
 type state struct {
 	paused      bool
@@ -32,7 +29,7 @@ type state struct {
 	pushed, taken, redelivered uint64
 	totals                     lease.Totals
 	activity                   uint64 // pushed plus taken, when last checked
-	idleCheck                  int64
+	idleCheck, idleFor         int64  // the next check, and the time from the last
 
 	policies *policies // those that policy was matched in
 	policy   *Policy
@@ -61,7 +58,8 @@ func (qs *Queues) attach(tx *keyspace.Tx, r keyspace.Record) *state {
 	if !qs.used.Load() {
 		qs.used.Store(true)
 	}
-	s := &state{idleCheck: tx.Now + idleTime}
+	idleFor := qs.newcomers.admit(tx.Now)
+	s := &state{idleCheck: tx.Now + idleFor, idleFor: idleFor}
 	s.pushed, s.taken = bareTotals(tx, []byte(r.Name()))
 	s.rescheduled(r)
 	return s

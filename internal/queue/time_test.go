@@ -52,6 +52,41 @@ func TestManyJobsKeepTheirOrderWhenTheirLeasesEndTogether(t *testing.T) {
 	}
 }
 
+func TestAStreamOfNamesThatAreUsedOnceDoesNotFillMemory(t *testing.T) {
+	server := inprocess.StartFrozen(t)
+	s := client.Open(t, server.Addr)
+	s.Call("QPOLICY", "SET", "*", "LEASE", "30")
+	useOnce := func(prefix string, names int) (memory int64) {
+		var commands [][]string
+		for i := range names {
+			name := prefix + strconv.Itoa(i)
+			commands = append(commands, []string{"LPUSH", name, "job"}, []string{"RPOP", name})
+		}
+		s.Batch(commands...)
+		for range 3 {
+			s.Batch([]string{"LPUSH", prefix + "busy", "job"}, []string{"RPOP", prefix + "busy"})
+			server.Clock.Skip(3 * time.Second)
+			if err := server.Clock.AwaitQuiet(); err != nil {
+				t.Fatal(err)
+			}
+		}
+		memory, err := s.Info("memory", "used_memory_dataset")
+		if err != nil {
+			t.Fatal(err)
+		}
+		return memory
+	}
+	if first, second := useOnce("early", 10_000), useOnce("late", 5000); second > first*5/4 {
+		t.Errorf("the totals of 10,000 names take %d bytes, and those of 15,000 take %d", first, second)
+	}
+	await(t, s, `"pushed", :1`, "QINFO", "early0")
+	await(t, s, `"pushed", :3`, "QINFO", "latebusy")
+
+	server.Clock.Skip(10 * time.Minute)
+	useOnce("afterwards", 1)
+	await(t, s, `"pushed", :1`, "QINFO", "afterwards0")
+}
+
 func TestTotalsGoOnceAQueueHasNothingElseAndIsIdle(t *testing.T) {
 	server := inprocess.StartFrozen(t)
 	s := client.Open(t, server.Addr)
