@@ -14,7 +14,7 @@ import (
 func (w *workload) useBriefLists() {
 	c := w.connect()
 	defer c.leave()
-	for range 5 {
+	for range 10 {
 		a, b, d := w.name("brief"), w.name("brief"), w.name("brief")
 		c.batch(
 			[]string{"RPUSH", a, "x", strings.Repeat("y", rand.N(3000))}, []string{"COPY", a, b}, []string{"LMOVE", a, d, "LEFT", "LEFT"},
