@@ -162,3 +162,25 @@ func (k Key) Copy(db int, name []byte) error {
 	to.Signal()
 	return nil
 }
+
+// unbinding is called as the list loses its name.
+func (l List) unbinding() {
+	l.signalRoom()
+	if chunks := l.list.Resident(); chunks > 0 {
+		l.account(usage{chunks: -chunks})
+		delete(l.shard.resident, l.e)
+	}
+	if v := l.leased(); v != nil {
+		l.shard.alarms.Remove(v.alarm)
+	}
+}
+
+// vanished is called once the list has been deleted.
+func (l List) vanished() {
+	if stored := l.list.Stored(); stored > 0 {
+		l.tx.ks.memory.freed.Add(int64(stored))
+	}
+	if v := l.leased(); v != nil {
+		v.book.AcknowledgeAll()
+	}
+}

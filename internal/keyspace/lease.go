@@ -148,28 +148,6 @@ func (l List) WakeForLeases() {
 	}
 }
 
-// unbinding is called as the list loses its name.
-func (l List) unbinding() {
-	l.signalRoom()
-	if chunks := l.list.Resident(); chunks > 0 {
-		l.account(usage{chunks: -chunks})
-		delete(l.shard.resident, l.e)
-	}
-	if v := l.leased(); v != nil {
-		l.shard.alarms.Remove(v.alarm)
-	}
-}
-
-// vanished is called once the list has been deleted.
-func (l List) vanished() {
-	if stored := l.list.Stored(); stored > 0 {
-		l.tx.ks.memory.freed.Add(int64(stored))
-	}
-	if v := l.leased(); v != nil {
-		v.book.AcknowledgeAll()
-	}
-}
-
 func (l List) replayLease(o op, d *decoder) {
 	if o == opLease {
 		if ls := lease.Read(&d.Reader, l.Book().LastTerms()); d.require(l.Book().Find(ls.ID) == nil) {

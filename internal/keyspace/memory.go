@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 )
 
-// ErrOOM is Redis's error for a write that memory has no room for.
-var ErrOOM = errors.New("OOM command not allowed when used memory > 'maxmemory'.") //nolint:staticcheck,revive // Redis's text
+// errOOM is Redis's error for a write that memory has no room for.
+var errOOM = errors.New("OOM command not allowed when used memory > 'maxmemory'.") //nolint:staticcheck,revive // Redis's text
 
 // The bound is on the process. The data gets these percentages of it, and the
 // rest is for the runtime, the clients' buffers and the collector's slack.
@@ -72,7 +72,7 @@ func (m *memory) allowance() int64 {
 	return max(bound/100*dataShare-fixed, bound/100*leastShare)
 }
 
-// Full returns ErrOOM if what cannot leave memory has reached its share.
+// Full returns errOOM if what cannot leave memory has reached its share.
 func (ks *Keyspace) Full() error {
 	m := &ks.memory
 	bound := m.bound.Load()
@@ -84,7 +84,7 @@ func (ks *Keyspace) Full() error {
 		fixed -= m.chunks.Load()
 	}
 	if fixed >= bound/100*fixedShare {
-		return ErrOOM
+		return errOOM
 	}
 	return nil
 }

@@ -80,23 +80,6 @@ func (tx *Tx) HasQueues() bool {
 	return false
 }
 
-// ScanQueues is Scan over both keys and queue records. A name that is both, or
-// changes from one to the other, falls within one call.
-func (tx *Tx) ScanQueues(cursor uint64, count int, key func(Key), queue func(Record)) uint64 {
-	return tx.scan(cursor, count, []kind{kindKey, kindQueue}, func(k Key) {
-		if k.kind() == kindQueue {
-			queue(Record{k})
-		} else if !k.Expired() || k.AsList().Leases() > 0 {
-			key(k)
-		}
-	})
-}
-
-// Policies visits the policies of the database. Every shard must be held.
-func (tx *Tx) Policies(visit func(Record)) {
-	tx.scan(0, int(^uint(0)>>1), []kind{kindPolicy}, func(k Key) { visit(Record{k}) })
-}
-
 func (r Record) record() *record { return r.e.value.(*record) }
 
 // View returns what SetView was given, or nil.

@@ -31,7 +31,7 @@ func (q *Queue) Redrive(limit int) (int, error) {
 	if err != nil || len(mine) == 0 {
 		return 0, err
 	}
-	if err := q.Room(len(mine)); err != nil {
+	if err := q.room(len(mine)); err != nil {
 		return 0, err
 	}
 	q.track()

@@ -51,7 +51,7 @@ func (q *Queue) Schedule(d Delayed, u Unique) (bool, error) {
 			return false, nil
 		}
 	}
-	if err := q.Room(1); err != nil {
+	if err := q.room(1); err != nil {
 		return false, err
 	}
 	if field != nil {

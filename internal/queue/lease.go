@@ -2,42 +2,11 @@ package queue
 
 import (
 	"cmp"
-	"encoding/binary"
-	"encoding/hex"
 
 	"quern/internal/keyspace"
 	"quern/internal/lease"
 	"quern/internal/list"
 )
-
-// retryTime is how long, in milliseconds, a job that cannot be delivered waits for its next try.
-const retryTime = 1000
-
-// A receipt is a lease's boot and id in hexadecimal, each in 16 digits, with a dash between.
-const receiptHalf = 16
-
-// AppendReceipt appends the text that names a lease to clients.
-func AppendReceipt(b []byte, l *lease.Lease) []byte {
-	var raw [receiptHalf]byte
-	binary.BigEndian.PutUint64(raw[:], l.Boot)
-	binary.BigEndian.PutUint64(raw[8:], l.ID)
-	return hex.AppendEncode(append(hex.AppendEncode(b, raw[:8]), '-'), raw[8:])
-}
-
-// ByReceipt returns the live lease with a receipt in the list, or nil.
-func (q *Queue) ByReceipt(receipt []byte) *lease.Lease {
-	if len(receipt) != 2*receiptHalf+1 || receipt[receiptHalf] != '-' {
-		return nil
-	}
-	var boot, id [8]byte
-	_, bootErr := hex.Decode(boot[:], receipt[:receiptHalf])
-	_, idErr := hex.Decode(id[:], receipt[receiptHalf+1:])
-	l := q.Book().Find(binary.BigEndian.Uint64(id[:]))
-	if l == nil || bootErr != nil || idErr != nil || l.Boot != binary.BigEndian.Uint64(boot[:]) {
-		return nil
-	}
-	return l
-}
 
 // ByElement returns the oldest live lease on an element with these bytes, or nil.
 func (q *Queue) ByElement(element []byte) (oldest *lease.Lease, err error) {
@@ -79,16 +48,6 @@ func (q *Queue) Ack(receipts [][]byte) (int, error) {
 		}
 	}
 	return n, nil
-}
-
-// firstError prefers an error that is final to one that asks for a retry.
-func firstError(errs ...error) (first error) {
-	for _, err := range errs {
-		if first == nil || err != nil && keyspace.Retry(first) {
-			first = err
-		}
-	}
-	return first
 }
 
 // destination names the list that a job goes to when its lease runs out.
@@ -150,15 +109,3 @@ func (qs *Queues) LeasesDue(tx *keyspace.Tx, l keyspace.List) error {
 	l.TouchLease(first.ID, tx.Now+retryTime)
 	return nil
 }
-
-// reportStuck counts a job that cannot go where it is due, and logs at most one in ten seconds.
-func (qs *Queues) reportStuck(tx *keyspace.Tx, key string, err error) {
-	qs.stuck.Add(1)
-	if last := qs.lastReport.Load(); tx.Now-last >= 10*retryTime && qs.lastReport.CompareAndSwap(last, tx.Now) {
-		qs.log.Warn("a job cannot go to its queue or dead-letter list; it stays where it is, and will be tried again",
-			"db", tx.DB, "key", key, "error", err)
-	}
-}
-
-// Stuck counts the times that a returning or delayed job could not be delivered.
-func (qs *Queues) Stuck() int64 { return qs.stuck.Load() }

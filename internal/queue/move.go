@@ -42,7 +42,7 @@ func (q *Queue) MoveTo(to *Queue, m Move) error {
 		q.rotate(m)
 		return nil
 	}
-	if err := to.Room(m.Count); err != nil {
+	if err := to.room(m.Count); err != nil {
 		return err
 	}
 	to.receive(m.Count)

@@ -168,15 +168,3 @@ func (qs *Queues) replacePolicies(tx *keyspace.Tx, next map[string]*Policy) {
 	qs.policies[tx.DB] = newPolicies(next)
 	tx.Holder().SignalAll() // a limit may have been raised
 }
-
-// Flush empties a database.
-func (qs *Queues) Flush(tx *keyspace.Tx, db int) {
-	tx.Flush(db)
-	qs.policies[db] = nil
-}
-
-// Swap exchanges two databases, with their policies.
-func (qs *Queues) Swap(tx *keyspace.Tx, a, b int) {
-	tx.Swap(a, b)
-	qs.policies[a], qs.policies[b] = qs.policies[b], qs.policies[a]
-}

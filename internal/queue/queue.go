@@ -2,9 +2,6 @@ package queue
 
 import (
 	"errors"
-	"log/slog"
-	"math/rand/v2"
-	"sync/atomic"
 
 	"quern/internal/keyspace"
 	"quern/internal/list"
@@ -12,26 +9,6 @@ import (
 
 // ErrFull refuses what would pass a queue's MAXLEN.
 var ErrFull = errors.New("FULL queue has reached its MAXLEN")
-
-// Queues is the queue layer of a server.
-type Queues struct {
-	log      *slog.Logger
-	boot     uint64
-	policies []*policies // by database; read with any shard held, written with all
-	used     atomic.Bool // some queue has had a record
-
-	newcomers newcomers
-
-	stuck      atomic.Int64
-	lastReport atomic.Int64
-}
-
-// New returns the queue layer of ks.
-func New(ks *keyspace.Keyspace, databases int, log *slog.Logger) *Queues {
-	qs := &Queues{log: log, boot: rand.Uint64() >> 8, policies: make([]*policies, databases)}
-	ks.SetKeeper(qs)
-	return qs
-}
 
 // Queue is a handle on a name that holds a list or nothing. It is valid for one command.
 type Queue struct {
@@ -87,8 +64,8 @@ func (q *Queue) Ready() int {
 	return q.Len()
 }
 
-// Room returns ErrFull unless the queue can take n more jobs.
-func (q *Queue) Room(n int) error {
+// room returns ErrFull unless the queue can take n more jobs.
+func (q *Queue) room(n int) error {
 	if q.policy == nil || q.policy.MaxLen == 0 {
 		return nil
 	}
@@ -114,7 +91,7 @@ func (q *Queue) ensure() {
 
 // Push adds new jobs at an end, all or none.
 func (q *Queue) Push(end list.End, jobs [][]byte) error {
-	if err := q.Room(len(jobs)); err != nil {
+	if err := q.room(len(jobs)); err != nil {
 		return err
 	}
 	q.receive(len(jobs))
@@ -126,7 +103,7 @@ func (q *Queue) Push(end list.End, jobs [][]byte) error {
 
 // Insert adds a new job beside entry i.
 func (q *Queue) Insert(i int, side list.End, job []byte) error {
-	if err := q.Room(1); err != nil {
+	if err := q.room(1); err != nil {
 		return err
 	}
 	q.receive(1)
@@ -171,17 +148,6 @@ func (q *Queue) Remove(i int, tag list.Tag) {
 	q.List.Remove(i)
 }
 
-// Delete deletes a key of any type, and any delayed jobs for that name. It
-// reports whether there was a key.
-func (qs *Queues) Delete(tx *keyspace.Tx, name []byte) bool {
-	if qs.used.Load() {
-		if r := tx.Queue(name); r.Exists() {
-			stateOf(r).dropDelayed(r)
-		}
-	}
-	return tx.Lookup(name).Delete()
-}
-
 // SetPaused pauses or resumes the queue.
 func (q *Queue) SetPaused(paused bool) {
 	if paused == (q.state != nil && q.state.paused) {
@@ -196,4 +162,14 @@ func (q *Queue) SetPaused(paused bool) {
 	if s.paused = paused; !paused && q.Exists() {
 		q.Signal()
 	}
+}
+
+// firstError prefers an error that is final to one that asks for a retry.
+func firstError(errs ...error) (first error) {
+	for _, err := range errs {
+		if first == nil || err != nil && keyspace.Retry(first) {
+			first = err
+		}
+	}
+	return first
 }
