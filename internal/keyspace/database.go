@@ -52,7 +52,7 @@ func (tx *Tx) holdsAnything(db int) bool {
 // Flush empties a database, its queue records and policies included.
 func (tx *Tx) Flush(db int) {
 	ks := tx.ks
-	tx.willChange()
+	tx.WillChange()
 	for s := range tx.holder.States {
 		clear(s.husks[:])
 	}
@@ -94,7 +94,7 @@ func (tx *Tx) Swap(a, b int) {
 		return
 	}
 	ks := tx.ks
-	tx.willChange()
+	tx.WillChange()
 	tx.breakWatchesOn(a, b)
 	tx.breakWatchesOn(b, a)
 	tx.effects.start(opSwap, 0).uint(uint64(a)).uint(uint64(b))

@@ -82,11 +82,10 @@ func (k Key) expireIfDue() bool {
 	if k.kind() != kindKey || !k.Expired() || k.e.typ == TypeList && k.AsList().Leases() > 0 {
 		return false
 	}
-	tx := k.tx
-	probing, edits := tx.probing, tx.edits
-	tx.probing = false
+	probing := k.tx.probing
+	k.tx.probing = false // it is not the command's doing
 	k.Delete()
-	tx.probing, tx.edits = probing, edits // it is not the command's doing
+	k.tx.probing = probing
 	k.shard.expired++
 	return true
 }

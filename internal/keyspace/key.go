@@ -47,7 +47,7 @@ func (k Key) edited(size int) { k.account(usage{total: k.e.value.Size() - size})
 
 // touch tells the checkpoint and the watchers that the key is about to change.
 func (k Key) touch() {
-	k.tx.willChange()
+	k.tx.WillChange()
 	if k.e.flags&dirtyMask != k.shard.current {
 		k.markDirty()
 	}
@@ -101,7 +101,7 @@ func (k Key) Delete() bool {
 	if k.e == nil {
 		return false
 	}
-	if k.tx.willChange(); k.e.id != 0 {
+	if k.tx.WillChange(); k.e.id != 0 {
 		k.log(opDelete)
 	}
 	k.vanish()

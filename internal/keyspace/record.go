@@ -113,7 +113,7 @@ func (r Record) Fields() iter.Seq2[[]byte, []byte] { return r.record().fields.Al
 
 // Put sets a field.
 func (r Record) Put(field, value []byte) {
-	if r.tx.willChange(); r.e.id == 0 {
+	if r.tx.WillChange(); r.e.id == 0 {
 		r.identify(r.tx.ks.newID(r.shard))
 	}
 	size := r.edit()

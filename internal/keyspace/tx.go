@@ -48,7 +48,6 @@ type Tx struct {
 	effects   *effects // nil while nothing is logged
 	routes    [1 << routeBits]routed
 	source    source
-	edits     uint64
 	commands  uint64 // run on the shards now held
 	probing   bool
 	replaying bool // nothing expires
@@ -69,9 +68,6 @@ func (tx *Tx) Holder() *Holder { return tx.holder }
 
 // Tick reads the clock.
 func (tx *Tx) Tick() { tx.Now = tx.ks.opts.Clock.Now() }
-
-// Edits counts the changes that the Tx has ever made.
-func (tx *Tx) Edits() uint64 { return tx.edits }
 
 // Ran counts a command towards the load of the held shards, of which there must be one.
 func (tx *Tx) Ran() { tx.commands++ }
@@ -183,7 +179,7 @@ func (tx *Tx) replace(name []byte, typ Type) Key {
 }
 
 func (tx *Tx) create(a address, name []byte, typ Type) Key {
-	tx.willChange()
+	tx.WillChange()
 	k := tx.bind(a, tx.newEntry(a, name, typ))
 	k.identify(tx.ks.newID(a.shard))
 	return k
@@ -205,14 +201,10 @@ func (tx *Tx) Probe(run func()) {
 	run()
 }
 
-// EndProbe must come before a change to anything that the keyspace does not see.
-func (tx *Tx) EndProbe() {
+// WillChange ends a probe. The keyspace calls it before each of its own changes,
+// and so must whoever changes something that the keyspace does not see.
+func (tx *Tx) WillChange() {
 	if tx.probing {
 		panic(probeEnd{})
 	}
-}
-
-func (tx *Tx) willChange() {
-	tx.EndProbe()
-	tx.edits++
 }

@@ -49,7 +49,7 @@ func (q *Queue) findState() {
 // tracked returns the state, if the queue has one or its policy calls for one.
 // It comes before the change that is to be counted.
 func (q *Queue) tracked() *state {
-	q.tx.EndProbe()
+	q.tx.WillChange()
 	if q.state == nil && q.policy != nil {
 		return q.track()
 	}

@@ -18,7 +18,7 @@ const (
 type packed struct {
 	data   []byte
 	count  int32
-	shared bool // a checkpoint or a clone reads data, so copy it before writing
+	shared bool // a checkpoint reads data, so copy it before writing
 }
 
 func fieldLen(b []byte) int { return varint.Size(len(b)) + len(b) }

@@ -207,13 +207,3 @@ func (t *Table) Scan(cursor uint64, count int, visit func(key, value []byte)) (n
 	}
 	return 0
 }
-
-// Clone returns an independent copy, none of which counts as stored. The two
-// share their bytes until one of them changes.
-func (t *Table) Clone() *Table {
-	if t.large != nil {
-		return &Table{large: t.large.clone()}
-	}
-	t.small.shared = true
-	return &Table{small: t.small}
-}

@@ -46,14 +46,13 @@ func expectEntries(t *testing.T, tab *Table, want map[string]string) {
 	}
 }
 
-func TestBehavesAsAMapThroughCheckpointsAndClones(t *testing.T) {
+func TestBehavesAsAMapThroughCheckpoints(t *testing.T) {
 	for seed := range uint64(12) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 0))
 			keys := []int{12, 200, 1500}[seed%3]
 			longest := []int{4, 200, 1200, 9000}[seed%4]
 			tab, model, store := new(Table), map[string]string{}, newStore()
-			clone, cloned := new(Table), map[string]string{}
 			for step := range 12000 {
 				key := name(r.IntN(keys))
 				if key[len(key)-1] == '7' {
@@ -82,11 +81,6 @@ func TestBehavesAsAMapThroughCheckpointsAndClones(t *testing.T) {
 				case 2:
 					tab = store.checkpoint(t, tab)
 				case 3:
-					expectEntries(t, clone, cloned)
-					clone, cloned = tab.Clone(), maps.Clone(model)
-				case 4:
-					tab, clone, cloned, store = tab.Clone(), tab, maps.Clone(model), newStore()
-				case 5:
 					expectEntries(t, tab, model)
 				}
 			}

@@ -222,25 +222,3 @@ func (t *trie) scan(cursor uint64, count int, visit func(key, value []byte)) uin
 	}
 	return 0
 }
-
-func (t *trie) clone() *trie {
-	c := &trie{seed: t.seed, lastBlob: t.lastBlob, size: trieSize}
-	c.root = c.adopt(&t.root)
-	return c
-}
-
-// adopt returns a copy of another trie's node.
-func (t *trie) adopt(n *node) node {
-	if n.page == nil {
-		children := [2]node{t.adopt(&n.children[0]), t.adopt(&n.children[1])}
-		return node{children: &children, count: n.count, dirty: true}
-	}
-	n.page.shared = true
-	p := *n.page
-	p.stored, p.blobs = false, slices.Clone(p.blobs)
-	for i := range p.blobs {
-		p.blobs[i].stored = false
-	}
-	t.size += p.size()
-	return leaf(&p)
-}
