@@ -1,6 +1,9 @@
 package command
 
-import "sync/atomic"
+import (
+	"bytes"
+	"sync/atomic"
+)
 
 // A Limit is a reason for turning a client away.
 type Limit uint8
@@ -59,3 +62,15 @@ func (e *Engine) Unreserve(p Peer) {
 
 // Count records that a client has met a limit.
 func (e *Engine) Count(l Limit) { e.admission.refused[l].Add(1) }
+
+// isHTTP reports whether an inline request is a line of HTTP. A web page can
+// make a browser send such a request, with commands for its body.
+func isHTTP(args [][]byte) bool {
+	if len(args) == 3 && len(args[2]) == len("HTTP/1.1") && bytes.HasPrefix(args[2], []byte("HTTP/")) {
+		target := args[1]
+		if bytes.HasPrefix(target, []byte("/")) || is(target, "*") || bytes.Contains(target, []byte("://")) || is(args[0], "connect") {
+			return true
+		}
+	}
+	return len(args) > 0 && (is(args[0], "post") || len(args[0]) >= len("host:") && is(args[0][:len("host:")], "host:"))
+}

@@ -114,19 +114,6 @@ func (c *Call) deadlineAfter(millis float64) (int64, error) {
 	}
 }
 
-// Cursor parses argument i as the cursor of a scan.
-func (c *Call) Cursor(i int) (uint64, error) {
-	text, negative := strings.CutPrefix(string(c.args[i]), "-")
-	n, err := strconv.ParseUint(strings.TrimPrefix(text, "+"), 10, 64)
-	if err != nil && len(c.args[i]) > 0 {
-		return 0, errCursor
-	}
-	if negative {
-		n = -n
-	}
-	return n, nil
-}
-
 // indexRange parses arguments i and i+1 as inclusive indexes.
 func (c *Call) indexRange(i int) (start, stop int, err error) {
 	if start, err = c.Int(i); err == nil {

@@ -2,7 +2,6 @@ package command
 
 import (
 	"math"
-	"strconv"
 
 	"quern/internal/glob"
 	"quern/internal/keyspace"
@@ -56,50 +55,6 @@ func matchingKeys(c *Call) error {
 	})
 	c.Reply.ArrayAt(start, n)
 	return nil
-}
-
-// scanOptions are the options that the SCAN family shares.
-type scanOptions struct {
-	pattern, typ []byte // nil if not given
-	count        int
-}
-
-// scanOptions parses the arguments from i on.
-func (c *Call) scanOptions(i int, withType bool) (o scanOptions, err error) {
-	for o.count = 10; i < len(c.args); i += 2 {
-		switch arg := c.Arg(i); {
-		case i+1 == len(c.args):
-			return o, errSyntax
-		case is(arg, "match"):
-			o.pattern = append([]byte{}, c.Arg(i+1)...)
-		case is(arg, "type") && withType:
-			o.typ = append([]byte{}, c.Arg(i+1)...)
-		case is(arg, "count"):
-			if o.count, err = c.Int(i + 1); err != nil {
-				return o, err
-			}
-			if o.count < 1 {
-				return o, errSyntax
-			}
-		default:
-			return o, errSyntax
-		}
-	}
-	return o, nil
-}
-
-func (o *scanOptions) matches(name []byte) bool {
-	return o.pattern == nil || glob.Match(o.pattern, name)
-}
-
-// replyScan answers with a cursor and the names found.
-func (c *Call) replyScan(cursor uint64, names []string) {
-	c.Reply.Array(2)
-	c.Reply.BulkString(strconv.FormatUint(cursor, 10))
-	c.Reply.Array(len(names))
-	for _, name := range names {
-		c.Reply.BulkString(name)
-	}
 }
 
 func scan(c *Call) error {

@@ -3,6 +3,7 @@ package command
 import (
 	"bytes"
 	"fmt"
+	"strings"
 )
 
 // replyError is an error whose text, starting with its code, is the reply.
@@ -46,4 +47,9 @@ func unknownCommand(args [][]byte) error {
 func clip(text []byte, limit int) []byte {
 	text, _, _ = bytes.Cut(text[:min(len(text), limit)], []byte{0})
 	return text
+}
+
+// wrongSubcommandArity is for too many arguments, where the row gives only the least.
+func wrongSubcommandArity(c *Call) error {
+	return errorf("ERR unknown subcommand or wrong number of arguments for '%s'. Try %s HELP.", c.Arg(1), strings.ToUpper(string(c.Arg(0))))
 }

@@ -30,11 +30,6 @@ func helpRow(parent *command) command {
 	}}
 }
 
-// wrongSubcommandArity is for too many arguments, where the row gives only the least.
-func wrongSubcommandArity(c *Call) error {
-	return errorf("ERR unknown subcommand or wrong number of arguments for '%s'. Try %s HELP.", c.Arg(1), strings.ToUpper(string(c.Arg(0))))
-}
-
 // titled returns the row with a name such as "get" or "client|list", or nil.
 func (t *table) titled(name []byte) *command {
 	parent, sub, nested := strings.Cut(string(name), "|")

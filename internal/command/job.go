@@ -2,14 +2,12 @@ package command
 
 import (
 	"sync/atomic"
-	"time"
 
 	"github.com/valyala/bytebufferpool"
 
 	"quern/internal/keyspace"
 	"quern/netloop"
 	"quern/resp"
-	"quern/shard"
 )
 
 // batchInput is how much input goes with a job, beyond what its first request needs.
@@ -119,24 +117,3 @@ func (j *job) collect(r *netloop.Result) bool {
 	j.active, j.in, j.out = false, nil, nil
 	return true
 }
-
-// chore is work on some shards for which no client waits.
-type chore struct {
-	engine *Engine
-	shards shard.Set
-	work   func(*keyspace.Tx)
-}
-
-// tidy has work done soon, with the shards held.
-func (e *Engine) tidy(shards shard.Set, work func(*keyspace.Tx)) { (&chore{e, shards, work}).post() }
-
-func (c *chore) post() { c.engine.group.Post(&c.shards, c) }
-
-// Run implements [shard.Job].
-func (c *chore) Run(h *keyspace.Holder) {
-	h.Await(c.shards)
-	c.work(c.engine.keyspace.Tx(h))
-}
-
-// Abort implements [shard.Job].
-func (c *chore) Abort() { time.AfterFunc(100*time.Millisecond, c.post) }

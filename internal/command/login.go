@@ -1,7 +1,6 @@
 package command
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"crypto/subtle"
 
@@ -127,16 +126,4 @@ func protocol(resp3 bool) int {
 func (c *Call) replyPair(name, value string) {
 	c.Reply.BulkString(name)
 	c.Reply.BulkString(value)
-}
-
-// isHTTP reports whether an inline request is a line of HTTP. A web page can
-// make a browser send such a request, with commands for its body.
-func isHTTP(args [][]byte) bool {
-	if len(args) == 3 && len(args[2]) == len("HTTP/1.1") && bytes.HasPrefix(args[2], []byte("HTTP/")) {
-		target := args[1]
-		if bytes.HasPrefix(target, []byte("/")) || is(target, "*") || bytes.Contains(target, []byte("://")) || is(args[0], "connect") {
-			return true
-		}
-	}
-	return len(args) > 0 && (is(args[0], "post") || len(args[0]) >= len("host:") && is(args[0][:len("host:")], "host:"))
 }

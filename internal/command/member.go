@@ -100,35 +100,6 @@ func repeatedPicks(t keyspace.Table, n int) iter.Seq2[[]byte, []byte] {
 	}
 }
 
-// scanner is the Scan method of a hash or a set.
-type scanner func(cursor uint64, count int, visit func(key, value []byte)) uint64
-
-// scanTable answers an HSCAN or SSCAN.
-func (c *Call) scanTable(t keyspace.Table, scan scanner, cursor uint64) error {
-	if !t.Exists() {
-		c.replyScan(0, nil)
-		return nil
-	}
-	o, err := c.scanOptions(3, false)
-	if err != nil {
-		return err
-	}
-	if err := c.offLoop(min(o.count, t.Len())); err != nil {
-		return err
-	}
-	var found []string
-	cursor = scan(cursor, o.count, func(key, value []byte) {
-		if !o.matches(key) {
-			return
-		}
-		if found = append(found, string(key)); t.Type() == keyspace.TypeHash {
-			found = append(found, string(value))
-		}
-	})
-	c.replyScan(cursor, found)
-	return nil
-}
-
 // removeMembers answers an HDEL or SREM.
 func (c *Call) removeMembers(t keyspace.Table) {
 	removed := 0
@@ -138,4 +109,13 @@ func (c *Call) removeMembers(t keyspace.Table) {
 		}
 	}
 	c.Reply.Int(removed)
+}
+
+// startMembers begins a reply of n members, each to be given to replyMember.
+func (c *Call) startMembers(n int, withScores bool) {
+	if withScores {
+		c.Reply.Pairs(n)
+	} else {
+		c.Reply.Array(n)
+	}
 }

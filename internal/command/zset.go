@@ -244,15 +244,6 @@ func zrank(c *Call, dir direction) error {
 	return nil
 }
 
-// startMembers begins a reply of n members, each to be given to replyMember.
-func (c *Call) startMembers(n int, withScores bool) {
-	if withScores {
-		c.Reply.Pairs(n)
-	} else {
-		c.Reply.Array(n)
-	}
-}
-
 func (c *Call) replyMember(e zset.Entry, withScore bool) {
 	if withScore {
 		c.Reply.Pair()
