@@ -44,6 +44,24 @@ func (c *Call) IntAtLeast(i, least int, fail error) (int, error) {
 	return int(n), nil
 }
 
+// intBetween parses argument i as an integer from least to most.
+func (c *Call) intBetween(i, least, most int) (int, error) {
+	n, err := c.Int(i)
+	if n < least || n > most {
+		return 0, errorf("ERR value is out of range, value must between %d and %d", least, most)
+	}
+	return n, err
+}
+
+// signedCount parses argument i as a count whose sign is an option, and so must have an opposite.
+func (c *Call) signedCount(i int) (int, error) { return c.intBetween(i, -math.MaxInt, math.MaxInt) }
+
+// flushMode reports whether the arguments from i on are ASYNC, SYNC or nothing.
+// The collector frees the memory either way, so it does not matter which.
+func (c *Call) flushMode(i int) bool {
+	return len(c.args) == i || len(c.args) == i+1 && (is(c.Arg(i), "async") || is(c.Arg(i), "sync"))
+}
+
 // End parses argument i as LEFT or RIGHT.
 func (c *Call) End(i int) (list.End, error) {
 	switch {

@@ -109,11 +109,7 @@ func clientList(c *Call) error {
 }
 
 func clientGetName(c *Call) error {
-	if name := c.session.card.labels().name; name != "" {
-		c.Reply.BulkString(name)
-	} else {
-		c.Reply.Null()
-	}
+	c.Reply.TextOrNull(c.session.card.labels().name)
 	return nil
 }
 

@@ -27,16 +27,11 @@ const errDBRange replyError = "ERR DB index is out of range"
 
 // database parses argument i as the number of a database.
 func (c *Call) database(i int) (int, error) {
-	db, err := c.Int(i)
-	switch {
-	case err != nil:
-		return 0, err
-	case db != int(int32(db)):
-		return 0, errorf("ERR value is out of range, value must between %d and %d", math.MinInt32, math.MaxInt32)
-	case db < 0 || db >= c.Databases():
+	db, err := c.intBetween(i, math.MinInt32, math.MaxInt32)
+	if db < 0 || db >= c.Databases() {
 		return 0, errDBRange
 	}
-	return db, nil
+	return db, err
 }
 
 func dbsize(c *Call) error {
@@ -92,7 +87,7 @@ func flushdb(c *Call) error  { return flush(c, c.DB, c.DB+1) }
 func flushall(c *Call) error { return flush(c, 0, c.Databases()) }
 
 func flush(c *Call, from, to int) error {
-	if len(c.args) > 2 || len(c.args) == 2 && !is(c.Arg(1), "async") && !is(c.Arg(1), "sync") {
+	if !c.flushMode(1) {
 		return errSyntax
 	}
 	for db := from; db < to; db++ {
@@ -106,7 +101,7 @@ func swapdb(c *Call) error {
 	var dbs [2]int
 	for i, which := range []string{"first", "second"} {
 		var err error
-		if dbs[i], err = c.Int(i + 1); err != nil || dbs[i] != int(int32(dbs[i])) {
+		if dbs[i], err = c.intBetween(i+1, math.MinInt32, math.MaxInt32); err != nil {
 			return errorf("ERR invalid %s DB index", which)
 		}
 	}

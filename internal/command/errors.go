@@ -22,6 +22,8 @@ const (
 	errNoSuchKey   replyError = "ERR no such key"
 	errCursor      replyError = "ERR invalid cursor"
 	errNumKeys     replyError = "ERR numkeys should be greater than 0"
+	errTooFewKeys  replyError = "ERR Number of keys can't be greater than number of args"
+	errLimit       replyError = "ERR LIMIT can't be negative"
 	errCount       replyError = "ERR count should be greater than 0"
 	errNoAuth      replyError = "NOAUTH Authentication required."
 	errLoading     replyError = "LOADING Redis is loading the dataset in memory"

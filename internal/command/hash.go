@@ -135,17 +135,9 @@ func hdel(c *Call) error {
 	return err
 }
 
-func (c *Call) replyField(value []byte, found bool) {
-	if found {
-		c.Reply.Bulk(value)
-	} else {
-		c.Reply.Null()
-	}
-}
-
 func hget(c *Call) error {
 	value, found, err := c.field()
-	c.replyField(value, found)
+	c.Reply.BulkOrNull(value, found)
 	return err
 }
 
@@ -160,7 +152,7 @@ func hmget(c *Call) error {
 		if err := c.replyRoom(start); err != nil {
 			return err
 		}
-		c.replyField(h.Get(field))
+		c.Reply.BulkOrNull(h.Get(field))
 	}
 	return nil
 }
@@ -221,13 +213,6 @@ func hrandfield(c *Call) error {
 }
 
 func hscan(c *Call) error {
-	cursor, err := c.Cursor(2)
-	if err != nil {
-		return err
-	}
-	h, err := c.Hash(c.Arg(1))
-	if err != nil {
-		return err
-	}
-	return c.scanTable(h.Table, h.Scan, cursor)
+	h, wrongType := c.Hash(c.Arg(1))
+	return c.scanMembers(h.Scan, h.Len(), true, wrongType)
 }

@@ -72,20 +72,14 @@ func commandInfo(c *Call) error {
 
 func (c *Call) replyCommand(cmd *command) {
 	r := &c.Reply
-	words := func(list []string) {
-		r.Set(len(list))
-		for _, word := range list {
-			r.Status(word)
-		}
-	}
 	r.Array(10)
 	r.BulkString(cmd.name)
 	r.Int(cmd.arity)
-	words(cmd.flagNames())
+	r.Flags(cmd.flagNames()...)
 	r.Int(cmd.keys.first)
 	r.Int(cmd.keys.last)
 	r.Int(cmd.keys.step)
-	words(cmd.categories())
+	r.Flags(cmd.categories()...)
 	r.Set(0) // tips and key specifications are for routing in a cluster
 	r.Set(0)
 	r.Array(len(cmd.subs))
@@ -143,13 +137,12 @@ func (c *Call) replyDocs(cmd *command) {
 	}
 	r.BulkString(cmd.name)
 	r.Map(fields)
-	c.replyPair("summary", cmd.summary)
-	c.replyPair("group", cmd.group)
+	r.TextField("summary", cmd.summary)
+	r.TextField("group", cmd.group)
 	if cmd.replacedBy != "" {
 		r.BulkString("doc_flags")
-		r.Set(1)
-		r.Status("deprecated")
-		c.replyPair("replaced_by", cmd.replacedBy)
+		r.Flags("deprecated")
+		r.TextField("replaced_by", cmd.replacedBy)
 	}
 	if len(arguments) > 0 {
 		c.replyArguments(arguments)

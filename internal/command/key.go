@@ -2,8 +2,10 @@ package command
 
 import "bytes"
 
+// subcommandKey is the one key of a subcommand, such as OBJECT ENCODING.
+var subcommandKey = keySpec{first: 2, last: 2, step: 1}
+
 func keyCommands() []command {
-	thirdKey := keySpec{first: 2, last: 2, step: 1}
 	return []command{
 		{name: "del", arity: -2, flags: write, keys: allKeys, run: del, syntax: "key [key ...]", summary: "Delete keys."},
 		{name: "unlink", arity: -2, flags: write, keys: allKeys, run: del, syntax: "key [key ...]", summary: "Delete keys, exactly as DEL does."},
@@ -18,11 +20,11 @@ func keyCommands() []command {
 			syntax: "source destination [DB db] [REPLACE]", summary: "Copy a key's value and expiry to another key.",
 		},
 		{name: "object", arity: -2, summary: "Look inside a key.", subs: []command{
-			{name: "encoding", arity: 3, flags: readonly, keys: thirdKey, run: objectEncoding, syntax: "key", summary: "Name the representation of a key's value."},
-			{name: "refcount", arity: 3, flags: readonly, keys: thirdKey, run: objectRefcount, syntax: "key", summary: "Count the keys that share a value, which is always one."},
+			{name: "encoding", arity: 3, flags: readonly, keys: subcommandKey, run: objectEncoding, syntax: "key", summary: "Name the representation of a key's value."},
+			{name: "refcount", arity: 3, flags: readonly, keys: subcommandKey, run: objectRefcount, syntax: "key", summary: "Count the keys that share a value, which is always one."},
 		}},
 		{name: "memory", arity: -2, summary: "Report on memory.", subs: []command{
-			{name: "usage", arity: -3, flags: readonly, keys: thirdKey, run: memoryUsage, syntax: "key [SAMPLES count]", summary: "Give the bytes of memory that a key takes."},
+			{name: "usage", arity: -3, flags: readonly, keys: subcommandKey, run: memoryUsage, syntax: "key [SAMPLES count]", summary: "Give the bytes of memory that a key takes."},
 		}},
 	}
 }

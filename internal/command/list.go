@@ -1,7 +1,6 @@
 package command
 
 import (
-	"math"
 	"slices"
 
 	"quern/internal/list"
@@ -224,9 +223,7 @@ func lposOptions(c *Call) (search list.Search, rank, count int, err error) {
 		case !is(arg, "rank"):
 			err = errSyntax
 		default:
-			if rank, err = c.Int(i + 1); rank == math.MinInt {
-				err = errorf("ERR value is out of range, value must between %d and %d", -math.MaxInt, math.MaxInt)
-			} else if rank == 0 && err == nil {
+			if rank, err = c.signedCount(i + 1); rank == 0 && err == nil {
 				err = replyError("ERR RANK can't be zero: use 1 to start from the first match, 2 from the second ... or use negative to start from the end of the list")
 			}
 		}

@@ -72,14 +72,12 @@ func hello(c *Call) error {
 	r := &c.Reply
 	r.RESP3 = resp3
 	r.Map(7)
-	c.replyPair("server", "redis")
-	c.replyPair("version", redisVersion)
-	r.BulkString("proto")
-	r.Int(protocol(resp3))
-	r.BulkString("id")
-	r.Int64(c.session.id)
-	c.replyPair("mode", "standalone")
-	c.replyPair("role", "master")
+	r.TextField("server", "redis")
+	r.TextField("version", redisVersion)
+	r.IntField("proto", protocol(resp3))
+	r.IntField("id", int(c.session.id))
+	r.TextField("mode", "standalone")
+	r.TextField("role", "master")
 	r.BulkString("modules")
 	r.Array(0)
 	return nil
@@ -120,10 +118,4 @@ func protocol(resp3 bool) int {
 		return 3
 	}
 	return 2
-}
-
-// replyPair appends one entry of a map.
-func (c *Call) replyPair(name, value string) {
-	c.Reply.BulkString(name)
-	c.Reply.BulkString(value)
 }

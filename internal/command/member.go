@@ -30,10 +30,8 @@ func repeatRoom(size int) error {
 // for pairs. A negative count allows repeats.
 func (c *Call) pickCount(pairsWord string) (count int, pairs bool, err error) {
 	pairs = len(c.args) > 3
-	switch count, err = c.Int(2); {
+	switch count, err = c.signedCount(2); {
 	case err != nil:
-	case count == math.MinInt64:
-		err = errorf("ERR value is out of range, value must between %d and %d", -math.MaxInt64, math.MaxInt64)
 	case len(c.args) > 4 || pairs && !is(c.Arg(3), pairsWord):
 		err = errSyntax
 	case pairs && max(count, -count) > math.MaxInt64/2:
@@ -71,11 +69,7 @@ func (c *Call) replyPicks(t keyspace.Table, count int, pairs bool) error {
 		picked = repeatedPicks(t, n)
 	}
 	start := len(c.Reply.Buf)
-	if pairs {
-		c.Reply.Pairs(n)
-	} else {
-		c.Reply.Array(n)
-	}
+	c.startMembers(n, pairs)
 	for key, value := range picked {
 		if err := c.replyRoom(start); err != nil {
 			return err
@@ -111,9 +105,9 @@ func (c *Call) removeMembers(t keyspace.Table) {
 	c.Reply.Int(removed)
 }
 
-// startMembers begins a reply of n members, each to be given to replyMember.
-func (c *Call) startMembers(n int, withScores bool) {
-	if withScores {
+// startMembers begins a reply of n members, alone or each paired with its value or score.
+func (c *Call) startMembers(n int, pairs bool) {
+	if pairs {
 		c.Reply.Pairs(n)
 	} else {
 		c.Reply.Array(n)

@@ -72,23 +72,10 @@ func qpolicyList(c *Call) error {
 
 func replyPolicy(c *Call, p *queue.Policy) {
 	c.Reply.Map(5)
-	c.textField("pattern", p.Pattern)
-	c.textField("lease", strconv.FormatFloat(float64(p.Lease)/1000, 'f', -1, 64))
-	c.intField("maxdeliveries", p.MaxDeliveries)
-	if c.Reply.BulkString("deadletter"); p.DeadLetter == "" {
-		c.Reply.Null()
-	} else {
-		c.Reply.BulkString(p.DeadLetter)
-	}
-	c.intField("maxlen", p.MaxLen)
-}
-
-func (c *Call) textField(name, value string) {
-	c.Reply.BulkString(name)
-	c.Reply.BulkString(value)
-}
-
-func (c *Call) intField(name string, value int) {
-	c.Reply.BulkString(name)
-	c.Reply.Int(value)
+	c.Reply.TextField("pattern", p.Pattern)
+	c.Reply.TextField("lease", strconv.FormatFloat(float64(p.Lease)/1000, 'f', -1, 64))
+	c.Reply.IntField("maxdeliveries", p.MaxDeliveries)
+	c.Reply.BulkString("deadletter")
+	c.Reply.TextOrNull(p.DeadLetter)
+	c.Reply.IntField("maxlen", p.MaxLen)
 }

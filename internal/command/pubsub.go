@@ -159,16 +159,13 @@ func (x *executor) sendHeld() {
 func listChannels(kind pubsub.Kind) func(*Call) error {
 	return func(c *Call) error {
 		if len(c.args) > 3 {
-			return errorf("ERR unknown subcommand or wrong number of arguments for '%s'. Try PUBSUB HELP.", c.Arg(1))
+			return wrongSubcommandArity(c)
 		}
 		names := c.engine.channels.Names(kind)
 		if len(c.args) == 3 {
 			names = slices.DeleteFunc(names, func(name string) bool { return !glob.Match(c.Arg(2), []byte(name)) })
 		}
-		c.Reply.Array(len(names))
-		for _, name := range names {
-			c.Reply.BulkString(name)
-		}
+		c.Reply.Strings(names)
 		return nil
 	}
 }

@@ -31,21 +31,21 @@ func qinfo(c *Call) error {
 		return err
 	}
 	c.Reply.Map(15)
-	c.intField("ready", info.Ready)
-	c.intField("inflight", info.InFlight)
-	c.intField("delayed", info.Delayed)
-	c.intField("dead", info.Dead)
-	c.intField("waiters", info.Waiters)
+	c.Reply.IntField("ready", info.Ready)
+	c.Reply.IntField("inflight", info.InFlight)
+	c.Reply.IntField("delayed", info.Delayed)
+	c.Reply.IntField("dead", info.Dead)
+	c.Reply.IntField("waiters", info.Waiters)
 	c.Reply.BulkString("paused")
 	c.Reply.Bit(info.Paused)
-	c.intField("oldest_age", info.OldestAge)
-	c.intField("pushed", int(info.Pushed))
-	c.intField("taken", int(info.Taken))
-	c.intField("acked", int(info.Acked))
-	c.intField("redelivered", int(info.Redelivered))
-	c.intField("memory_bytes", info.Memory)
-	c.intField("disk_bytes", info.Disk)
-	c.textField("deadletter", string(q.DeadLetter()))
+	c.Reply.IntField("oldest_age", info.OldestAge)
+	c.Reply.IntField("pushed", int(info.Pushed))
+	c.Reply.IntField("taken", int(info.Taken))
+	c.Reply.IntField("acked", int(info.Acked))
+	c.Reply.IntField("redelivered", int(info.Redelivered))
+	c.Reply.IntField("memory_bytes", info.Memory)
+	c.Reply.IntField("disk_bytes", info.Disk)
+	c.Reply.TextField("deadletter", string(q.DeadLetter()))
 	if c.Reply.BulkString("policy"); info.Policy == nil {
 		c.Reply.Null()
 	} else {
@@ -101,8 +101,8 @@ func qpeek(c *Call) error {
 	c.Reply.Array(len(jobs))
 	for _, d := range jobs {
 		c.Reply.Map(2)
-		c.textField("element", string(d.Job))
-		c.intField("due_ms", int(d.Due))
+		c.Reply.TextField("element", string(d.Job))
+		c.Reply.IntField("due_ms", int(d.Due))
 	}
 	return nil
 }
@@ -115,12 +115,12 @@ func peekInFlight(c *Call, q *queue.Queue, count int) error {
 	c.Reply.Array(len(jobs))
 	for _, j := range jobs {
 		c.Reply.Map(5)
-		c.textField("element", string(j.Job))
-		c.textField("processing", j.Processing)
-		c.intField("deliveries", int(j.Deliveries))
+		c.Reply.TextField("element", string(j.Job))
+		c.Reply.TextField("processing", j.Processing)
+		c.Reply.IntField("deliveries", int(j.Deliveries))
 		c.Reply.BulkString("receipt")
 		c.replyReceipt(&j.Lease)
-		c.intField("deadline_ms", int(j.Deadline))
+		c.Reply.IntField("deadline_ms", int(j.Deadline))
 	}
 	return nil
 }

@@ -23,6 +23,52 @@ func (r *reply) Bit(set bool) {
 	}
 }
 
+// BulkOrNull appends a value, or a null if none was found.
+func (r *reply) BulkOrNull(value []byte, found bool) {
+	if found {
+		r.Bulk(value)
+	} else {
+		r.Null()
+	}
+}
+
+// TextOrNull appends text, or a null if it is empty.
+func (r *reply) TextOrNull(text string) {
+	if text != "" {
+		r.BulkString(text)
+	} else {
+		r.Null()
+	}
+}
+
+// TextField appends one entry of a map.
+func (r *reply) TextField(name, value string) {
+	r.BulkString(name)
+	r.BulkString(value)
+}
+
+// IntField appends one entry of a map.
+func (r *reply) IntField(name string, value int) {
+	r.BulkString(name)
+	r.Int(value)
+}
+
+// Strings appends an array of strings.
+func (r *reply) Strings(texts []string) {
+	r.Array(len(texts))
+	for _, text := range texts {
+		r.BulkString(text)
+	}
+}
+
+// Flags appends a set of statuses.
+func (r *reply) Flags(names ...string) {
+	r.Set(len(names))
+	for _, name := range names {
+		r.Status(name)
+	}
+}
+
 // BulkPieces appends a binary-safe string of n bytes, which come in pieces.
 func (r *reply) BulkPieces(n int, pieces iter.Seq[[]byte]) {
 	r.Buf = slices.Grow(appendHeader(r.Buf, '$', n), n+2)

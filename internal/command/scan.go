@@ -1,11 +1,11 @@
 package command
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
 	"quern/internal/glob"
-	"quern/internal/keyspace"
 )
 
 // What SCAN, HSCAN, SSCAN, ZSCAN and QLIST share.
@@ -61,34 +61,32 @@ func (o *scanOptions) matches(name []byte) bool {
 func (c *Call) replyScan(cursor uint64, names []string) {
 	c.Reply.Array(2)
 	c.Reply.BulkString(strconv.FormatUint(cursor, 10))
-	c.Reply.Array(len(names))
-	for _, name := range names {
-		c.Reply.BulkString(name)
-	}
+	c.Reply.Strings(names)
 }
 
-// scanner is the Scan method of a hash or a set.
+// scanner walks the members of a hash, a set or a sorted set.
 type scanner func(cursor uint64, count int, visit func(key, value []byte)) uint64
 
-// scanTable answers an HSCAN or SSCAN.
-func (c *Call) scanTable(t keyspace.Table, scan scanner, cursor uint64) error {
-	if !t.Exists() {
+// scanMembers answers an HSCAN, SSCAN or ZSCAN of a key with so many members, or of another type.
+func (c *Call) scanMembers(scan scanner, members int, pairs bool, wrongType error) error {
+	cursor, err := c.Cursor(2)
+	if err := cmp.Or(err, wrongType); err != nil {
+		return err
+	}
+	if members == 0 { // Redis does not look at the options
 		c.replyScan(0, nil)
 		return nil
 	}
 	o, err := c.scanOptions(3, false)
-	if err != nil {
-		return err
-	}
-	if err := c.offLoop(min(o.count, t.Len())); err != nil {
+	if err := cmp.Or(err, c.offLoop(min(o.count, members))); err != nil {
 		return err
 	}
 	var found []string
-	cursor = scan(cursor, o.count, func(key, value []byte) {
-		if !o.matches(key) {
+	cursor = scan(cursor, o.count, func(member, value []byte) {
+		if !o.matches(member) {
 			return
 		}
-		if found = append(found, string(key)); t.Type() == keyspace.TypeHash {
+		if found = append(found, string(member)); pairs {
 			found = append(found, string(value))
 		}
 	})

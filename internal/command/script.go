@@ -83,7 +83,7 @@ func (c *Call) scriptArgs() (keys, args [][]byte, err error) {
 	case err != nil:
 		return nil, nil, err
 	case n > len(rest):
-		return nil, nil, replyError("ERR Number of keys can't be greater than number of args")
+		return nil, nil, errTooFewKeys
 	case n < 0:
 		return nil, nil, replyError("ERR Number of keys can't be negative")
 	default:
@@ -109,7 +109,7 @@ func scriptExists(c *Call) error {
 }
 
 func scriptFlush(c *Call) error {
-	if len(c.args) > 3 || len(c.args) == 3 && !is(c.Arg(2), "sync") && !is(c.Arg(2), "async") {
+	if !c.flushMode(2) {
 		return replyError("ERR SCRIPT FLUSH only support SYNC|ASYNC option")
 	}
 	c.engine.scripts.Flush()

@@ -40,7 +40,7 @@ func configGet(c *Call) error {
 	})
 	c.Reply.Map(len(found))
 	for _, s := range found {
-		c.replyPair(s.Name, s.Value)
+		c.Reply.TextField(s.Name, s.Value)
 	}
 	return nil
 }
@@ -116,7 +116,7 @@ func functionFlush(c *Call) error {
 	if len(c.args) > 3 {
 		return wrongSubcommandArity(c)
 	}
-	if len(c.args) == 3 && !is(c.Arg(2), "async") && !is(c.Arg(2), "sync") {
+	if !c.flushMode(2) {
 		return replyError("ERR FUNCTION FLUSH only supports SYNC|ASYNC option")
 	}
 	c.Reply.OK()

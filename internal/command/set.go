@@ -156,10 +156,6 @@ func srandmember(c *Call) error {
 }
 
 func sscan(c *Call) error {
-	cursor, err := c.Cursor(2)
 	s, wrongType := c.Set(c.Arg(1))
-	if err := cmp.Or(err, wrongType); err != nil {
-		return err
-	}
-	return c.scanTable(s.Table, s.Scan, cursor)
+	return c.scanMembers(s.Scan, s.Len(), false, wrongType)
 }

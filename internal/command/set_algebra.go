@@ -136,14 +136,14 @@ func sintercard(c *Call) error {
 		return err
 	}
 	if keys > len(c.args)-2 {
-		return replyError("ERR Number of keys can't be greater than number of args")
+		return errTooFewKeys
 	}
 	limit := 0
 	for i := 2 + keys; i < len(c.args); i += 2 {
 		if !is(c.Arg(i), "limit") || i+1 == len(c.args) {
 			return errSyntax
 		}
-		if limit, err = c.IntAtLeast(i+1, 0, replyError("ERR LIMIT can't be negative")); err != nil {
+		if limit, err = c.IntAtLeast(i+1, 0, errLimit); err != nil {
 			return err
 		}
 	}

@@ -78,10 +78,7 @@ func slowlogGet(c *Call) error {
 		c.Reply.Int64(entry.id)
 		c.Reply.Int64(entry.at)
 		c.Reply.Int64(entry.took.Microseconds())
-		c.Reply.Array(len(entry.args))
-		for _, arg := range entry.args {
-			c.Reply.BulkString(arg)
-		}
+		c.Reply.Strings(entry.args)
 		c.Reply.BulkString(entry.addr)
 		c.Reply.BulkString(entry.name)
 	}

@@ -115,11 +115,7 @@ func sortKey(c *Call) error {
 	}
 	c.Reply.Array(len(results))
 	for _, result := range results {
-		if result == nil {
-			c.Reply.Null()
-		} else {
-			c.Reply.Bulk(result)
-		}
+		c.Reply.BulkOrNull(result, result != nil)
 	}
 	return nil
 }

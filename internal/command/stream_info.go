@@ -6,16 +6,15 @@ import (
 )
 
 func streamInfoCommands() []command {
-	key := keySpec{first: 2, last: 2, step: 1}
 	return []command{{
 		name: "xinfo", arity: -2, summary: "Describe a stream.",
 		subs: []command{
 			{
-				name: "stream", arity: -3, flags: readonly, keys: key, run: xinfoStream,
+				name: "stream", arity: -3, flags: readonly, keys: subcommandKey, run: xinfoStream,
 				syntax: "key [FULL [COUNT count]]", summary: "Report a stream's length, its notable IDs, and its first and last entries.",
 			},
 			{
-				name: "groups", arity: 3, flags: readonly, keys: key, run: xinfoGroups,
+				name: "groups", arity: 3, flags: readonly, keys: subcommandKey, run: xinfoGroups,
 				syntax: "key", summary: "List a stream's consumer groups, of which there are never any.",
 			},
 		},
@@ -38,8 +37,7 @@ func xinfoStream(c *Call) error {
 		return err
 	case len(options) == 0:
 		c.describeStream(s, 3)
-		c.Reply.BulkString("groups")
-		c.Reply.Int(0)
+		c.Reply.IntField("groups", 0)
 		c.replyEdge("first-entry", s, ascending)
 		c.replyEdge("last-entry", s, descending)
 		return nil
@@ -52,7 +50,7 @@ func xinfoStream(c *Call) error {
 			count = n
 		}
 	case len(options) > 1 || !is(options[0], "full"):
-		return errorf("ERR unknown subcommand or wrong number of arguments for '%s'. Try XINFO HELP.", c.Arg(1))
+		return wrongSubcommandArity(c)
 	}
 	c.describeStream(s, 2)
 	c.Reply.BulkString("entries")
@@ -66,22 +64,18 @@ func xinfoStream(c *Call) error {
 
 // describeStream begins a map, to which the caller adds some more pairs.
 func (c *Call) describeStream(s keyspace.Stream, more int) {
-	number := func(name string, n int) {
-		c.Reply.BulkString(name)
-		c.Reply.Int(n)
-	}
 	id := func(name string, id stream.ID) {
 		c.Reply.BulkString(name)
 		c.replyID(id)
 	}
 	first, _ := streamEdge(s, ascending)
 	c.Reply.Map(7 + more)
-	number("length", s.Len())
-	number("radix-tree-keys", s.Blocks()) // there is no tree, but clients require these fields
-	number("radix-tree-nodes", s.Blocks())
+	c.Reply.IntField("length", s.Len())
+	c.Reply.IntField("radix-tree-keys", s.Blocks()) // there is no tree, but clients require these fields
+	c.Reply.IntField("radix-tree-nodes", s.Blocks())
 	id("last-generated-id", s.Marks().Last)
 	id("max-deleted-entry-id", s.Marks().MaxDeleted)
-	number("entries-added", int(s.Marks().Added))
+	c.Reply.IntField("entries-added", int(s.Marks().Added))
 	id("recorded-first-entry-id", first.ID)
 }
 

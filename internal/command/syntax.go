@@ -107,17 +107,14 @@ func (c *Call) replyArguments(arguments []argument) {
 			flags = append(flags, "multiple")
 		}
 		r.Map(2 + min(1, len(a.token)) + min(1, len(flags)) + min(1, len(a.parts)))
-		c.replyPair("name", a.name)
-		c.replyPair("type", a.kind)
+		r.TextField("name", a.name)
+		r.TextField("type", a.kind)
 		if a.token != "" {
-			c.replyPair("token", a.token)
+			r.TextField("token", a.token)
 		}
 		if len(flags) > 0 {
 			r.BulkString("flags")
-			r.Set(len(flags))
-			for _, flag := range flags {
-				r.Status(flag)
-			}
+			r.Flags(flags...)
 		}
 		if len(a.parts) > 0 {
 			c.replyArguments(a.parts)

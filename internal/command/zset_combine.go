@@ -168,7 +168,7 @@ func (z *zcombination) parseOptions(c *Call, i int) (err error) {
 			z.withScores = true
 		case is(arg, "limit") && z.op == zInterCard && left >= 1:
 			i++
-			z.limit, err = c.IntAtLeast(i, 0, replyError("ERR LIMIT can't be negative"))
+			z.limit, err = c.IntAtLeast(i, 0, errLimit)
 		default:
 			err = errSyntax
 		}

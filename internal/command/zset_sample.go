@@ -53,25 +53,9 @@ func zrandmember(c *Call) error {
 }
 
 func zscan(c *Call) error {
-	cursor, err := c.Cursor(2)
-	if err != nil {
-		return err
+	z, wrongType := c.ZSet(c.Arg(1))
+	scan := func(cursor uint64, count int, visit func(member, score []byte)) uint64 {
+		return z.Scan(cursor, count, func(e zset.Entry) { visit(e.Member, []byte(doubleText(e.Score))) })
 	}
-	z, err := c.ZSet(c.Arg(1))
-	if !z.Exists() {
-		c.replyScan(0, nil)
-		return err
-	}
-	o, err := c.scanOptions(3, false)
-	if err := cmp.Or(err, c.offLoop(min(o.count, z.Len()))); err != nil {
-		return err
-	}
-	var found []string
-	cursor = z.Scan(cursor, o.count, func(e zset.Entry) {
-		if o.matches(e.Member) {
-			found = append(found, string(e.Member), doubleText(e.Score))
-		}
-	})
-	c.replyScan(cursor, found)
-	return nil
+	return c.scanMembers(scan, z.Len(), true, wrongType)
 }
