@@ -65,24 +65,33 @@ func parseQtake(c *Call) (a qtakeArgs, err error) {
 	return a, err
 }
 
+// takeFrom opens the first source that has a job. It checks the later ones too, so
+// that a mistake shows at once, and not on the day that the earlier ones are empty.
+func (c *Call) takeFrom(source *queue.Queue, a *qtakeArgs) (wrongType error) {
+	for _, name := range c.Sources(a.sources) {
+		var q queue.Queue
+		switch err := c.Queue(&q, name); {
+		case bytes.Equal(name, a.processing):
+			return replyError("ERR the processing list cannot also be a source")
+		case a.move.Lease == 0 && q.PolicyLease() == 0:
+			return errorf("ERR no LEASE for '%s': give the option, or set a policy with QPOLICY", clip(name, 128))
+		case source.Ready() == 0 && wrongType == nil:
+			*source, wrongType = q, err
+		}
+	}
+	return wrongType
+}
+
 func qtake(c *Call) error {
 	a, err := parseQtake(c)
 	if err != nil {
 		return err
 	}
-	for _, name := range c.Sources(a.sources) {
-		if bytes.Equal(name, a.processing) {
-			return replyError("ERR the processing list cannot also be a source")
-		}
-		if a.move.Lease == 0 && c.engine.queues.PolicyLease(c.DB, name) == 0 {
-			return errorf("ERR no LEASE for '%s': give the option, or set a policy with QPOLICY", clip(name, 128))
-		}
-	}
 	var source, processing queue.Queue
-	switch ready, err := c.firstReady(&source, a.sources); {
+	switch err := c.takeFrom(&source, &a); {
 	case err != nil:
 		return err
-	case ready:
+	case source.Ready() > 0:
 	case a.blocks && c.CanBlock():
 		return c.Block(Wait{Type: keyspace.TypeList, Keys: a.sources, Deadline: a.deadline})
 	default:

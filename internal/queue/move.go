@@ -17,14 +17,6 @@ type Move struct {
 	Lease int64
 }
 
-// PolicyLease returns the length of the leases that a name's policy gives, or zero.
-func (qs *Queues) PolicyLease(db int, name []byte) int64 {
-	if p := qs.policies[db].match(name); p != nil {
-		return p.Lease
-	}
-	return 0
-}
-
 // PolicyLease returns the length of the leases that the queue's policy gives, or zero.
 func (q *Queue) PolicyLease() int64 {
 	if q.policy == nil {
