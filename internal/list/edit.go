@@ -11,8 +11,12 @@ func (l *List) Remove(i int) {
 	}
 	p := d.find(i)
 	pg, s := d.at(p)
-	if i -= p.start; d.index != nil {
-		d.index.remove(s.node.value(i, &d.index.entry), s.node)
+	switch x := d.index; {
+	case x == nil:
+	case i >= d.len-x.missing:
+		x.missing--
+	default:
+		x.remove(s.node.value(i-p.start, &x.entry), s.node)
 	}
 	if s.count == 1 {
 		d.remove(p.page, p.slot, p.slot+1)
@@ -20,7 +24,7 @@ func (l *List) Remove(i int) {
 	}
 	d.own(pg, s)
 	d.resident -= cap(s.node.buf)
-	s.node.remove(i)
+	s.node.remove(i - p.start)
 	s.node.shrink(2)
 	d.resident += cap(s.node.buf)
 	d.count(pg, s, -1)

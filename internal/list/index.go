@@ -8,16 +8,21 @@ const (
 	indexEntryBytes = 72
 	scansForIndex   = 3
 	maxIndexed      = 4 << 20
+	// A search adds one piece to an unfinished index. Indexing an entry costs about
+	// as much as scanning indexPieces of them, so a piece holds the list as long as a scan.
+	indexPieces = 64
+	leastPiece  = 4096 // entries
 )
 
 // index maps the hash of a value to the chunks that hold it, from left to right.
 // It exists only while every chunk is resident.
 type index struct {
-	seed   maphash.Seed
-	chains map[uint64]*occurrence // to the leftmost of a ring
-	spare  *occurrence
-	unused int // pushes since the last search
-	entry  Entry
+	seed    maphash.Seed
+	chains  map[uint64]*occurrence // to the leftmost of a ring
+	spare   *occurrence
+	unused  int // pushes since the last search
+	missing int // entries at the right, in whole chunks, that it has yet to cover
+	entry   Entry
 }
 
 type occurrence struct {
@@ -33,15 +38,22 @@ func (x *index) size() int {
 	return len(x.chains) * indexEntryBytes
 }
 
-func (d *directory) buildIndex() {
-	x := &index{seed: maphash.MakeSeed(), chains: make(map[uint64]*occurrence, d.len)}
-	for _, pg := range d.pages {
-		for i := range pg.slots {
-			n := pg.slots[i].node
-			n.walk(Left, 0, &x.entry, func() bool { return x.add(x.entry.Value, n, Right, d.len) })
-		}
+// extendIndex begins an index, or adds the next piece to it.
+func (d *directory) extendIndex() {
+	if d.index == nil {
+		d.index = &index{seed: maphash.MakeSeed(), chains: map[uint64]*occurrence{}, missing: d.len}
 	}
-	d.index, d.longScans = x, 0
+	x := d.index
+	x.unused, d.longScans = 0, 0
+	rest := max(0, x.missing-max(leastPiece, d.len/indexPieces))
+	for p := d.find(d.len - x.missing); x.missing > rest; d.step(&p, Left) {
+		_, s := d.at(p)
+		s.node.walk(Left, 0, &x.entry, func() bool {
+			x.add(x.entry.Value, s.node, Right)
+			return true
+		})
+		x.missing -= int(s.count)
+	}
 }
 
 // first returns the occurrence of a hash that is nearest an end, or nil.
@@ -53,9 +65,19 @@ func (x *index) first(hash uint64, end End) *occurrence {
 	return o
 }
 
-// add notes a push onto a list of the given length. It reports false once the
-// index has gone unused for too long to be worth its upkeep.
-func (x *index) add(value []byte, n *node, end End, length int) bool {
+// pushed notes a push that has left the list with the given length. It reports
+// false once the index has gone unused for too long to be worth its upkeep.
+func (x *index) pushed(value []byte, n *node, end End, length int) bool {
+	if x.missing > 0 && (end == Right || x.missing == length-1) {
+		x.missing++
+	} else {
+		x.add(value, n, end)
+	}
+	x.unused++
+	return x.unused <= 2*length+chunkEntries && length <= maxIndexed
+}
+
+func (x *index) add(value []byte, n *node, end End) {
 	hash := maphash.Bytes(x.seed, value)
 	head := x.chains[hash]
 	if head != nil && x.first(hash, end).node == n {
@@ -75,8 +97,6 @@ func (x *index) add(value []byte, n *node, end End, length int) bool {
 			x.chains[hash] = o
 		}
 	}
-	x.unused++
-	return x.unused <= 2*length+chunkEntries && length <= maxIndexed
 }
 
 func (x *index) remove(value []byte, n *node) {
@@ -104,16 +124,20 @@ func (x *index) remove(value []byte, n *node) {
 }
 
 // unindex forgets the n entries at an end, or the whole index if that is cheaper.
-func (l *List) unindex(end End, n int) {
-	d := l.dir
-	if n >= d.len/2 {
+func (d *directory) unindex(end End, n int) {
+	x := d.index
+	switch {
+	case end == Right && n <= x.missing:
+		x.missing -= n
+		return
+	case n >= (d.len-x.missing)/2, end == Right && x.missing > 0:
 		d.index = nil
 		return
 	}
 	for p := d.end(end); n > 0; d.step(&p, end) {
 		_, s := d.at(p)
-		s.node.walk(end, 0, &d.index.entry, func() bool {
-			d.index.remove(d.index.entry.Value, s.node)
+		s.node.walk(end, 0, &x.entry, func() bool {
+			x.remove(x.entry.Value, s.node)
 			n--
 			return n > 0
 		})

@@ -63,7 +63,7 @@ func (l *List) Push(end End, value []byte, tag Tag, now uint32) {
 		n.addLeases(tag.Lease)
 	}
 	d.pushed++
-	if d.index != nil && !d.index.add(value, n, end, d.len) {
+	if d.index != nil && !d.index.pushed(value, n, end, d.len) {
 		d.index = nil
 	}
 }
@@ -147,7 +147,7 @@ func (l *List) Drop(end End, n int) {
 		return
 	}
 	if d.index != nil {
-		l.unindex(end, n)
+		d.unindex(end, n)
 	}
 	for n > 0 {
 		p := d.end(end)

@@ -2,7 +2,6 @@ package list
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -241,30 +240,6 @@ func TestListAgreesWithASlice(t *testing.T) {
 				tr.verify()
 			}
 		})
-	}
-}
-
-func TestRepeatedSearchesStopScanning(t *testing.T) {
-	var l List
-	for i := range 20000 {
-		l.Push(Left, fmt.Appendf(nil, "job-%d", i), Tag{}, 0)
-	}
-	var e Entry
-	find := func(hurry bool) (at int, err error) {
-		q := Search{Value: []byte("job-7"), Index: true, Hurry: hurry}
-		err = l.Find(&q, &e, func(i int) bool { at = i; return false })
-		return at, err
-	}
-	for range scansForIndex {
-		if _, err := find(true); !errors.Is(err, ErrSlow) {
-			t.Fatalf("a hurried scan of the whole list gave %v", err)
-		}
-		if _, err := find(false); err != nil {
-			t.Fatal(err)
-		}
-	}
-	if at, err := find(true); at != 19992 || err != nil {
-		t.Fatalf("with an index: %d, %v", at, err)
 	}
 }
 

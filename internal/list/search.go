@@ -46,7 +46,7 @@ func (l *List) Find(q *Search, e *Entry, found func(i int) bool) error {
 	case within == 0:
 	case d == nil:
 		scan(&l.packed, 0)
-	case d.index != nil:
+	case d.index != nil && d.index.missing == 0:
 		d.index.unused = 0
 		first := d.index.first(maphash.Bytes(d.index.seed, q.Value), q.From)
 		for o := first; o != nil && scan(&o.node.chunk, d.placeOf(o.node).start); {
@@ -85,11 +85,11 @@ func (d *directory) scanAll(q *Search, within int, scan func(c *chunk, start int
 		}
 	}
 	if q.Index && chunks > shortScan && d.cold == 0 && d.len <= maxIndexed {
-		if d.longScans++; d.longScans >= scansForIndex {
+		if d.longScans++; d.index != nil || d.longScans >= scansForIndex {
 			if q.Hurry && d.len > quickScan*chunkEntries {
 				return ErrSlow
 			}
-			d.buildIndex()
+			d.extendIndex()
 		}
 	}
 	return absent
