@@ -101,12 +101,8 @@ func sortKey(c *Call) error {
 	if err := o.order(c, items); err != nil {
 		return err
 	}
-	items = items[min(max(o.offset, 0), len(items)):]
-	if o.count >= 0 {
-		items = items[:min(o.count, len(items))]
-	}
-
-	results, err := o.results(c, items)
+	from, to := o.page(len(items))
+	results, err := o.results(c, items[from:to])
 	if err != nil {
 		return err
 	}
@@ -131,10 +127,11 @@ func sortSource(c *Call, o *sortOptions) (items []sortItem, err error) {
 	case keyspace.TypeNone:
 	case keyspace.TypeList:
 		l := k.AsList()
-		if err := l.Fetch(0, l.Len()); err != nil {
+		from, to := o.narrow(l.Len())
+		if err := l.Fetch(from, to); err != nil {
 			return nil, err
 		}
-		l.WalkRange(0, l.Len(), func(e *list.Entry) { add(e.Value) })
+		l.WalkRange(from, to, func(e *list.Entry) { add(e.Value) })
 	case keyspace.TypeZSet:
 		z := k.AsZSet()
 		for e := range z.Range(0, z.Len(), false) {
@@ -153,6 +150,28 @@ func sortSource(c *Call, o *sortOptions) (items []sortItem, err error) {
 		return nil, keyspace.ErrWrongType
 	}
 	return items, nil
+}
+
+// narrow returns the range of a list that the command needs. If nothing is to be
+// sorted that is only the page, so a list on disk can be paged through.
+func (o *sortOptions) narrow(length int) (from, to int) {
+	if !o.unsorted {
+		return 0, length
+	}
+	from, to = o.page(length)
+	if o.offset = 0; o.descending {
+		return length - to, length - from
+	}
+	return from, to
+}
+
+// page returns the range of so many elements that LIMIT selects.
+func (o *sortOptions) page(length int) (from, to int) {
+	from = min(max(o.offset, 0), length)
+	if o.count < 0 {
+		return from, length
+	}
+	return from, from + min(o.count, length-from)
 }
 
 func (o *sortOptions) order(c *Call, items []sortItem) error {

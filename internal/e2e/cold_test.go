@@ -114,6 +114,10 @@ func TestABacklogBeyondMemorySurvivesAKillAndRefusesToBeReadWhole(t *testing.T) 
 	if reply, _ := s.Do("LRANGE", "q", "0", "-1"); !strings.HasPrefix(reply.Text, "OOM command would hold more") {
 		t.Fatalf("a full LRANGE gave %.80v", reply)
 	}
+	page := s.Call("SORT", "q", "BY", "nosort", "DESC", "LIMIT", "1", "2").Strings()
+	if !slices.Equal(page, []string{bulkyJob(jobs-2, size), bulkyJob(jobs-3, size)}) {
+		t.Fatalf("an unsorted page is %.10q", page)
+	}
 	s.Want(":0", "LREM", "q", "0", "absent")
 	s.Want(fmt.Sprint(":", jobs-1), "LPOS", "q", bulkyJob(jobs-1, size))
 	for n := 0; n < jobs; {
