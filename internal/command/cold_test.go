@@ -23,10 +23,10 @@ func (r *rig) coldList(name string) slowDisk {
 	d := slowDisk{make(chan struct{}), sync.OnceFunc(func() { close(opened) })}
 	r.t.Cleanup(d.open)
 	parts, begin := map[uint64][]byte{}, sync.OnceFunc(func() { close(d.reading) })
-	r.readPart = func(_, part uint64) ([]byte, error) {
+	r.readPart = func(_, part uint64, buf []byte) ([]byte, error) {
 		begin()
 		<-opened
-		return bytes.Clone(parts[part]), nil
+		return append(buf, parts[part]...), nil
 	}
 	filling := strings.Repeat("x", 50_000)
 	r.expect(r.send("RPUSH "+name+" first"+filling+" second"+filling), "2")

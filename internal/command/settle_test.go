@@ -34,7 +34,7 @@ type rig struct {
 	clock    deafClock
 	journal  countingJournal
 	loops    *netloop.Server
-	readPart func(value, part uint64) ([]byte, error)
+	readPart func(value, part uint64, buf []byte) ([]byte, error)
 }
 
 func newRig(t *testing.T) *rig {
@@ -42,7 +42,7 @@ func newRig(t *testing.T) *rig {
 	cfg.Loops, cfg.Shards = 1, 8
 	ks := keyspace.New(keyspace.Options{
 		Shards: cfg.Shards, Databases: cfg.Databases, Loops: 1, Clock: &r.clock, Journal: &r.journal,
-		ReadPart: func(value, part uint64) ([]byte, error) { return r.readPart(value, part) },
+		ReadPart: func(value, part uint64, buf []byte) ([]byte, error) { return r.readPart(value, part, buf) },
 	})
 	r.Engine = NewEngine(ks, config.NewLive(cfg), Host{Log: log})
 	err := r.Start()

@@ -120,8 +120,10 @@ func open(opts Options, dir disk.Dir, vfs string) (*DB, error) {
 // Log returns the log, to which nothing may be appended until Recover returns.
 func (d *DB) Log() *wal.Log { return d.log }
 
-// ReadPart returns a stored part of a value, which the caller then owns.
-func (d *DB) ReadPart(value, part uint64) ([]byte, error) { return d.store.Part(value, part) }
+// ReadPart appends a stored part of a value to buf.
+func (d *DB) ReadPart(value, part uint64, buf []byte) ([]byte, error) {
+	return d.store.AppendPart(value, part, buf)
+}
 
 // Configure puts new settings in force.
 func (d *DB) Configure(settings Settings) {

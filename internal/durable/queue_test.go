@@ -114,7 +114,7 @@ func (q *queue) Finish() {}
 // verify makes sure that the store has every job that the log does not.
 func (q *queue) verify() error {
 	for id := q.First; id < q.stored.Next; id++ {
-		if data, err := q.db.ReadPart(1, id); err != nil {
+		if data, err := q.db.ReadPart(1, id, nil); err != nil {
 			return err
 		} else if binary.LittleEndian.Uint64(data[len(data)-8:]) != id {
 			return fmt.Errorf("job %d has another's bytes", id)

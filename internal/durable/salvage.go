@@ -70,15 +70,15 @@ func newSalvage(source *store.Store, rebuild *rebuild) *salvage {
 	return s
 }
 
-func (s *salvage) readPart(value, id uint64) ([]byte, error) {
+func (s *salvage) readPart(value, id uint64, buf []byte) ([]byte, error) {
 	if slices.Contains(s.holes[value], id) {
-		return slices.Clone(s.fillerChunk), nil
+		return append(buf, s.fillerChunk...), nil
 	}
 	data, err := s.source.Part(value, id)
 	if s.loading && s.rebuild != nil {
-		s.read = append(s.read, part.Part{ID: id, Data: slices.Clone(data)})
+		s.read = append(s.read, part.Part{ID: id, Data: data})
 	}
-	return data, err
+	return append(buf, data...), err
 }
 
 func (s *salvage) storeDamage(err error) {

@@ -40,14 +40,14 @@ func (d *disk) runs() int {
 	return len(d.log)
 }
 
-func (d *disk) readPart(value, part uint64) ([]byte, error) {
+func (d *disk) readPart(value, part uint64, buf []byte) ([]byte, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	data, ok := d.parts[place{value, part}]
 	if !ok {
 		return nil, fmt.Errorf("value %d has no part %d", value, part)
 	}
-	return bytes.Clone(data), nil
+	return append(buf, data...), nil
 }
 
 func (d *disk) checkpoint(ks *keyspace.Keyspace) {

@@ -26,9 +26,9 @@ type Options struct {
 	// for each shard's goroutine, then one for the Keyspace itself.
 	Loops int
 	Clock shard.Clock
-	// Journal and ReadPart are nil when nothing is kept on disk.
+	// Journal and ReadPart are nil when nothing is kept on disk. ReadPart appends to buf.
 	Journal  Journal
-	ReadPart func(value, part uint64) ([]byte, error)
+	ReadPart func(value, part uint64, buf []byte) ([]byte, error)
 }
 
 // Keyspace is the data of a server.

@@ -36,9 +36,9 @@ func (d *disk) Append(_ int, _ uint64, effects []byte) uint64 {
 	return uint64(len(d.runs))
 }
 
-func (d *disk) read(value, part uint64) ([]byte, error) {
+func (d *disk) read(value, part uint64, buf []byte) ([]byte, error) {
 	if data, ok := d.parts[chunkRef{value, part}]; ok {
-		return bytes.Clone(data), d.readErr
+		return append(buf, data...), d.readErr
 	}
 	return nil, errors.New("no such part")
 }
@@ -59,21 +59,29 @@ func (d *disk) store(snap *Snapshot) {
 	})
 }
 
-// open recovers a keyspace from the store and then the given runs.
-func (d *disk) open(t *testing.T, shards int, runs [][]byte) *Keyspace {
-	ks := New(Options{Shards: shards, Databases: 3, Loops: 1, Clock: stoppedClock{}, Journal: d, ReadPart: d.read})
-	r := ks.Recover()
+// recover begins to recover a keyspace, and loads the store.
+func (d *disk) recover(t *testing.T, shards int) *Recovery {
+	r := New(Options{Shards: shards, Databases: 3, Loops: 1, Clock: stoppedClock{}, Journal: d, ReadPart: d.read}).Recover()
 	errs := []error{r.Meta(d.meta)}
 	for _, row := range d.rows {
 		errs = append(errs, r.Row(row))
 	}
+	if err := errors.Join(errs...); err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+// open recovers a keyspace from the store and then the given runs.
+func (d *disk) open(t *testing.T, shards int, runs [][]byte) *Keyspace {
+	r := d.recover(t, shards)
+	defer r.Finish()
 	for _, run := range runs {
-		errs = append(errs, r.Frame(1, run))
+		if err := r.Frame(1, run); err != nil {
+			t.Fatal(err)
+		}
 	}
-	if r.Finish(); errors.Join(errs...) != nil {
-		t.Fatal(errors.Join(errs...))
-	}
-	return ks
+	return r.tx.ks
 }
 
 // with runs f with every shard held, as a shard's goroutine would.
@@ -203,36 +211,4 @@ func TestAScanVisitsEachLastingKeyOnceWhileOthersComeAndGo(t *testing.T) {
 			}
 		}
 	})
-}
-
-func TestAFailedReadFailsItsCommandAndLosesNothing(t *testing.T) {
-	d, name, job := newDisk(), []byte("q"), bytes.Repeat([]byte("j"), 5000)
-	ks := d.open(t, 1, nil)
-	with(ks, func(tx *Tx) {
-		l, _ := tx.EnsureList(name)
-		l.Push(list.Left, job, list.Tag{})
-	})
-	d.store(ks.Freeze(func() {}))
-	ks = d.open(t, 1, nil)
-	peek := func(loads *Loads) (value []byte, err error) {
-		with(ks, func(tx *Tx) {
-			tx.Loads = loads
-			l, _ := tx.List(name)
-			var e *list.Entry
-			if e, err = l.Peek(list.Left); err == nil {
-				value = bytes.Clone(e.Value)
-			}
-		})
-		return value, err
-	}
-	for _, d.readErr = range []error{errors.New("input/output error"), nil} {
-		var loads Loads
-		if _, err := peek(&loads); !Retry(err) {
-			t.Fatalf("a cold read under the lock gave %v", err)
-		}
-		ks.Read(&loads)
-		if got, err := peek(&loads); !errors.Is(err, d.readErr) || err == nil && !bytes.Equal(got, job) {
-			t.Fatalf("with the disk giving %v: %.10q, %v", d.readErr, got, err)
-		}
-	}
 }

@@ -1,7 +1,6 @@
 package keyspace
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -11,6 +10,12 @@ import (
 // chunkRef names a stored chunk.
 type chunkRef struct{ value, part uint64 }
 
+// coldChunk is a chunk that is to be read.
+type coldChunk struct {
+	chunkRef
+	size int
+}
+
 // Loads is the cold chunks of one command. The command notes what it lacks and
 // fails with [list.ErrCold]; Read fetches that with no shard held; the command
 // runs again. Stored chunks never change, so what was read stays true.
@@ -19,19 +24,21 @@ type Loads struct {
 	// it still lacks is read on the spot.
 	Final bool
 
-	wanted []chunkRef
+	wanted []coldChunk
 	sifts  []*sift
 	have   map[chunkRef]loaded
 	bytes  int
 	chunks int
 	// contested says that a chunk was evicted again before the command could run.
 	contested bool
+	joined    bool // it has waited for a read-ahead, which it does only once
 }
 
-// loaded is the outcome of a read. It is zero once a list has taken the chunk.
+// loaded is the outcome of a read.
 type loaded struct {
-	data []byte
-	err  error
+	taken bool // by a list
+	data  []byte
+	err   error
 }
 
 // take hands over a chunk that has been read, if there is one. Its buffer is the
@@ -43,14 +50,14 @@ func (ld *Loads) take(ref chunkRef, size int) (c loaded, ok bool) {
 	}
 	switch c, ok = ld.have[ref]; {
 	case !ok || c.err != nil:
-	case c.data == nil:
+	case c.taken:
 		delete(ld.have, ref)
-		ld.bytes, ld.contested, ok = ld.bytes-size, true, false
-		ld.chunks--
+		ld.withdraw(size)
+		ld.contested, ok = true, false
 	case ld.contested:
 		c.data = append(list.NewBuffer(len(c.data)), c.data...)
 	default:
-		ld.have[ref] = loaded{}
+		ld.have[ref] = loaded{taken: true}
 	}
 	return c, ok
 }
@@ -59,16 +66,16 @@ func (ld *Loads) take(ref chunkRef, size int) (c loaded, ok bool) {
 type sift struct {
 	list    uint64
 	value   []byte
-	pending []uint64 // parts, in the order of the search
-	lacking []uint64 // parts, sorted
-	matches int      // how many chunks to keep in the next round
+	pending []coldChunk // in the order of the search
+	lacking []uint64    // parts, sorted
+	matches int         // how many chunks to keep in the next round
 }
 
 // Reset forgets a command that has finished.
 func (ld *Loads) Reset() { *ld = Loads{} }
 
 // Used reports whether the command has asked for anything.
-func (ld *Loads) Used() bool { return ld.chunks > 0 || ld.sifts != nil }
+func (ld *Loads) Used() bool { return ld.chunks > 0 || ld.sifts != nil || ld.joined }
 
 // Pending reports whether there is anything for Read to do.
 func (ld *Loads) Pending() bool {
@@ -87,114 +94,69 @@ func (ld *Loads) admit(size, limit int) error {
 	return nil
 }
 
+// withdraw undoes admit, for a chunk that will be asked for again.
+func (ld *Loads) withdraw(size int) { ld.bytes, ld.chunks = ld.bytes-size, ld.chunks-1 }
+
 func errTooMuch(limit int) error {
 	return fmt.Errorf("OOM command would hold more than %d bytes of a list that is on disk in memory: ask for fewer elements, or raise maxmemory", limit)
 }
 
-// Read reads the chunks that ld lacks. It may take long, and needs no shard.
+// Read reads the chunks that ld lacks, or waits for a read-ahead that is likely to
+// bring them. Either way the command is then run again. It may take long, and needs no shard.
 func (ks *Keyspace) Read(ld *Loads) {
-	if ld.have == nil {
-		ld.have = map[chunkRef]loaded{}
+	if len(ld.wanted) == 0 || ld.sifts != nil || ld.joined || !ks.readers.await(ld.wanted[0].value) {
+		ks.read(ld)
+		return
 	}
-	for _, ref := range ld.wanted {
-		ld.have[ref] = ks.readChunk(ref)
+	for _, c := range ld.wanted {
+		ld.withdraw(c.size)
+	}
+	ld.wanted, ld.joined = nil, true
+}
+
+func (ks *Keyspace) read(ld *Loads) {
+	if ld.have == nil {
+		ld.have = make(map[chunkRef]loaded, len(ld.wanted))
+	}
+	for _, c := range ld.wanted {
+		ld.have[c.chunkRef] = ks.readChunk(c)
 	}
 	ld.wanted = nil
 	for _, s := range ld.sifts {
-		kept := 0
-		for _, part := range s.pending {
-			ref := chunkRef{s.list, part}
-			c := ks.readChunk(ref)
-			if c.err == nil && !list.Holds(c.data, s.value) {
-				s.lacking = append(s.lacking, part)
-				continue
-			}
-			if err := ld.admit(len(c.data), ks.loadLimit()); err != nil {
-				c = loaded{err: err}
-			}
-			ld.have[ref] = c
-			if kept++; kept > s.matches || c.err != nil {
-				break
-			}
-		}
-		slices.Sort(s.lacking)
-		s.pending, s.matches = nil, 4*s.matches+3
+		ks.sift(ld, s)
 	}
+}
+
+// sift reads on until it has kept enough chunks for the search to be tried again.
+func (ks *Keyspace) sift(ld *Loads, s *sift) {
+	kept := 0
+	for _, cold := range s.pending {
+		c := ks.readChunk(cold)
+		if c.err == nil && !list.Holds(c.data, s.value) {
+			list.FreeBuffer(c.data)
+			s.lacking = append(s.lacking, cold.part)
+			continue
+		}
+		if err := ld.admit(cold.size, ks.loadLimit()); err != nil {
+			c = loaded{err: err}
+		}
+		ld.have[cold.chunkRef] = c
+		if kept++; kept > s.matches || c.err != nil {
+			break
+		}
+	}
+	slices.Sort(s.lacking)
+	s.pending, s.matches = nil, 4*s.matches+3
 }
 
 // readChunk may fail because the chunk has since been dropped, and then nobody
 // will ask for the error.
-func (ks *Keyspace) readChunk(ref chunkRef) loaded {
-	data, err := ks.opts.ReadPart(ref.value, ref.part)
+func (ks *Keyspace) readChunk(c coldChunk) loaded {
+	data, err := ks.opts.ReadPart(c.value, c.part, list.NewBuffer(c.size))
 	if err != nil {
 		return loaded{err: fmt.Errorf("ERR cannot read the list from disk: %w", err)}
 	}
 	return loaded{data: data}
-}
-
-// source is the [list.Source] of one list.
-type source struct {
-	tx   *Tx
-	list uint64
-	spot Loads // counts what is read on the spot
-}
-
-func (l List) source() *source {
-	src := &l.tx.source
-	src.tx, src.list = l.tx, l.e.id
-	src.spot.bytes, src.spot.chunks = 0, 0
-	return src
-}
-
-func (src *source) Chunk(part uint64, size int) ([]byte, error) {
-	tx, ref := src.tx, chunkRef{src.list, part}
-	if c, ok := tx.Loads.take(ref, size); ok {
-		return c.data, c.err
-	}
-	if ld := tx.Loads; ld != nil && !ld.Final {
-		if err := ld.admit(size, tx.ks.loadLimit()); err != nil {
-			ld.wanted = nil
-			return nil, err
-		}
-		ld.wanted = append(ld.wanted, ref)
-		return nil, list.ErrCold
-	}
-	if tx.holder.Borrows() {
-		return nil, list.ErrSlow
-	}
-	if err := src.spot.admit(size, tx.ks.loadLimit()); err != nil {
-		return nil, err
-	}
-	c := tx.ks.readChunk(ref)
-	return c.data, c.err
-}
-
-func (src *source) ChunkWith(part uint64, size int, value []byte) ([]byte, error) {
-	tx, ref := src.tx, chunkRef{src.list, part}
-	if c, ok := tx.Loads.take(ref, size); ok {
-		return c.data, c.err
-	}
-	if ld := tx.Loads; ld != nil {
-		s := ld.sift(src.list, value)
-		if _, lacks := slices.BinarySearch(s.lacking, part); lacks {
-			return nil, nil
-		}
-		if !ld.Final {
-			s.pending = append(s.pending, part)
-			return nil, list.ErrCold
-		}
-	}
-	if tx.holder.Borrows() {
-		return nil, list.ErrSlow
-	}
-	c := tx.ks.readChunk(ref)
-	if c.err != nil || !list.Holds(c.data, value) {
-		return nil, c.err
-	}
-	if err := src.spot.admit(len(c.data), tx.ks.loadLimit()); err != nil {
-		return nil, err
-	}
-	return c.data, nil
 }
 
 func (ld *Loads) sift(id uint64, value []byte) *sift {
@@ -206,37 +168,4 @@ func (ld *Loads) sift(id uint64, value []byte) *sift {
 	s := &sift{list: id, value: slices.Clone(value)}
 	ld.sifts = append(ld.sifts, s)
 	return s
-}
-
-// Cold reports whether some of the list is not in memory.
-func (l List) Cold() bool { return l.list != nil && l.list.Cold() }
-
-// Fetch makes the entries [from, to) readable. It may ask for a retry, so it
-// comes before a command's first change.
-func (l List) Fetch(from, to int) error {
-	if !l.Cold() {
-		return nil
-	}
-	// What is already resident counts too, since the reply or the copy will double it.
-	limit := l.tx.ks.loadLimit()
-	if n := min(to, l.Len()) - from; n > 2 && (l.Stored()+l.list.Resident())/l.Len()*n > 4*limit {
-		return errTooMuch(limit)
-	}
-	before := l.usage()
-	err := l.list.Fetch(from, to, l.source())
-	l.resized(before)
-	return err
-}
-
-// FetchEnd is Fetch for the n entries at an end.
-func (l List) FetchEnd(end list.End, n int) error {
-	if end == list.Left {
-		return l.Fetch(0, n)
-	}
-	return l.Fetch(l.Len()-n, l.Len())
-}
-
-// Retry reports whether err asks for a command, which has changed nothing, to be run again.
-func Retry(err error) bool {
-	return errors.Is(err, ErrMore) || errors.Is(err, list.ErrCold) || errors.Is(err, list.ErrSlow)
 }

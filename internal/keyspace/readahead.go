@@ -1,7 +1,6 @@
 package keyspace
 
 import (
-	"slices"
 	"sync"
 
 	"quern/internal/list"
@@ -21,7 +20,8 @@ func (l List) readAhead(end list.End) {
 		return
 	}
 	id := l.e.id
-	if !ks.readers.begin(id) {
+	posted := ks.readers.begin(id)
+	if posted == nil {
 		return
 	}
 	loads := new(Loads)
@@ -37,7 +37,7 @@ func (l List) readAhead(end list.End) {
 	table, hash, name := e.table, e.hash, []byte(e.name)
 	go func() {
 		defer ks.readers.end(id)
-		ks.Read(loads)
+		ks.read(loads)
 		done := make(chan bool, 1)
 		ks.post(home, done, func(tx *Tx, s *Shard) bool {
 			if e := s.tables[table].find(hash, name); e != nil && e.id == id {
@@ -45,6 +45,7 @@ func (l List) readAhead(end list.End) {
 			}
 			return true
 		})
+		close(posted)
 		select {
 		case <-done:
 		case <-ks.group.Stopped():
@@ -52,24 +53,42 @@ func (l List) readAhead(end list.End) {
 	}()
 }
 
-// readers is the lists that are being read ahead.
+// readers is the lists that are being read ahead. A consumer that catches up
+// waits for its list's reader, or the two would go on reading the same chunks.
 type readers struct {
-	mu  sync.Mutex
-	ids []uint64
+	mu sync.Mutex
+	// posted has a channel for each list's id. It is closed once the chunks are in the
+	// shard's mailbox, not in the list, since whoever waits may be holding that shard.
+	posted map[uint64]chan struct{}
 }
 
-func (r *readers) begin(id uint64) bool {
+// begin returns nil if the list has a reader, or too many lists have.
+func (r *readers) begin(id uint64) chan<- struct{} {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if len(r.ids) == maxReadAheads || slices.Contains(r.ids, id) {
-		return false
+	if len(r.posted) == maxReadAheads || r.posted[id] != nil {
+		return nil
 	}
-	r.ids = append(r.ids, id)
-	return true
+	if r.posted == nil {
+		r.posted = map[uint64]chan struct{}{}
+	}
+	r.posted[id] = make(chan struct{})
+	return r.posted[id]
+}
+
+// await waits for a list's reader, and reports whether it had one.
+func (r *readers) await(id uint64) bool {
+	r.mu.Lock()
+	posted, ok := r.posted[id]
+	r.mu.Unlock()
+	if ok {
+		<-posted
+	}
+	return ok
 }
 
 func (r *readers) end(id uint64) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.ids = slices.DeleteFunc(r.ids, func(other uint64) bool { return other == id })
+	delete(r.posted, id)
 }

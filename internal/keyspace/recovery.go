@@ -104,7 +104,7 @@ func (r *Recovery) load(row *Row) error {
 		return fmt.Errorf("unknown type %d", row.Type)
 	}
 	v, err := ks.types[row.Type].load(row.Head, func(part uint64) ([]byte, error) {
-		return ks.opts.ReadPart(row.ID, part)
+		return ks.opts.ReadPart(row.ID, part, nil)
 	})
 	if err != nil {
 		return err

@@ -19,6 +19,7 @@ type conn struct {
 	driver     driver.Conn
 	statements map[string]statement
 	args       []driver.NamedValue
+	sink       *sink
 }
 
 type statement interface {
@@ -29,11 +30,12 @@ type statement interface {
 
 func dial(path string, query url.Values, pragmas ...string) (*conn, error) {
 	uri := url.URL{Scheme: "file", Path: path, RawQuery: query.Encode()}
-	dc, err := new(sqlite.Driver).Open(uri.String())
+	sink := new(sink)
+	dc, err := sink.driver().Open(uri.String())
 	if err != nil {
 		return nil, err
 	}
-	c := &conn{driver: dc, statements: map[string]statement{}}
+	c := &conn{driver: dc, statements: map[string]statement{}, sink: sink}
 	for _, pragma := range pragmas {
 		if err := c.script("PRAGMA " + pragma); err != nil {
 			return nil, errors.Join(err, c.close())

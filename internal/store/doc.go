@@ -3,7 +3,7 @@
 // checkpoint ends. Every row and part has a checksum, and none is returned
 // without passing it.
 //
-// Any goroutine may call Part and Usage, also during a checkpoint. All other
+// Any goroutine may call Part, AppendPart and Usage, also during a checkpoint. All other
 // methods belong to one goroutine at a time. The tables are described in
 // docs/formats.md.
 package store

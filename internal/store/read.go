@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"io/fs"
 
 	"quern/internal/part"
 )
@@ -117,39 +116,4 @@ func (s *Store) Rows(visit func(row *Row, damage error) error) error {
 		return fmt.Errorf("%w: found %d keys where %d were written", ErrDamaged, seen, s.keys)
 	}
 	return nil
-}
-
-// Part returns one part of a value. The caller owns the bytes.
-func (s *Store) Part(value, id uint64) (data []byte, err error) {
-	c, open := <-s.reader
-	if !open {
-		return nil, fmt.Errorf("%w: %w", ErrRead, fs.ErrClosed)
-	}
-	defer func() { s.reader <- c }()
-	if c == nil {
-		if c, err = dial(s.path, s.query, busyTimeout, "cache_size = -256", "cell_size_check = ON"); err != nil {
-			return nil, fmt.Errorf("%w: %w", ErrRead, err)
-		}
-	}
-
-	sum := int64(-1)
-	err = c.query(func(row columns) error {
-		if sum = row.int(0); data == nil {
-			data = row.bytes(1)
-		} else {
-			data = append(data, row.bytes(1)...)
-		}
-		return nil
-	}, "SELECT crc, data FROM parts WHERE value = ? AND part = ? ORDER BY piece", int64(value), int64(id))
-	switch {
-	case errors.Is(err, ErrDamaged):
-		return nil, err
-	case err != nil:
-		return nil, fmt.Errorf("%w: %w", ErrRead, err)
-	case sum == -1:
-		return nil, fmt.Errorf("%w: part %d of value %d is missing", ErrDamaged, id, value)
-	case sum != int64(checksum(data, value, id)):
-		return nil, fmt.Errorf("%w: part %d of value %d fails its checksum", ErrDamaged, id, value)
-	}
-	return data, nil
 }
