@@ -37,9 +37,6 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err erro
 		return err
 	}
 	o.Source = sourceRoot(ctx)
-	if o.list && len(o.patterns) == 0 {
-		o.patterns = []string{"*/*"}
-	}
 	rows, err := suite.Select(suite.Rows(o.Settings), o.patterns, o.addr != "")
 	if err != nil {
 		return err
@@ -60,10 +57,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err erro
 		return fmt.Errorf("--dir: %w", err)
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
-	runner, err := setUp(ctx, o, scratch, stdout, stderr)
+	runner, conditions, err := setUp(ctx, o, rows, scratch, stderr)
 	if err != nil {
 		return err
 	}
+	fmt.Fprintf(stdout, "- %s\n\n", strings.Join(conditions, "\n- "))
 	return runSuites(ctx, runner, rows, stdout, stderr)
 }
 
@@ -72,20 +70,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err erro
 func runSuites(ctx context.Context, runner suite.Runner, rows []suite.Row, stdout, stderr io.Writer) error {
 	var failed []string
 	for len(rows) > 0 && ctx.Err() == nil {
-		name := rows[0].Suite
 		var results []*report.Result
-		var notes strings.Builder
-		for ; len(rows) > 0 && rows[0].Suite == name && ctx.Err() == nil; rows = rows[1:] {
+		for name := rows[0].Suite; len(rows) > 0 && rows[0].Suite == name && ctx.Err() == nil; rows = rows[1:] {
 			result, err := runner.Run(ctx, rows[0])
-			if err == nil {
-				results = append(results, result)
-				continue
+			if results = append(results, result); err != nil {
+				fmt.Fprintf(stderr, "%s failed: %v\n", result.Name(), err)
+				failed = append(failed, result.Name())
 			}
-			fmt.Fprintf(stderr, "%s failed: %v\n", rows[0].Name(), err)
-			failed = append(failed, rows[0].Name())
-			fmt.Fprintf(&notes, "**%s failed**, and has no figures.\n\n", rows[0].Name())
 		}
-		if _, err := fmt.Fprintf(stdout, "## %s\n\n%s%s%s", name, report.Figures(results), report.Goals(results), &notes); err != nil {
+		if _, err := io.WriteString(stdout, report.Suite(results)); err != nil {
 			return err
 		}
 	}

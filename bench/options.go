@@ -6,16 +6,18 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"time"
 
 	"quern/bench/internal/suite"
 )
 
-const usage = `Usage: go run ./bench [flags] [suite | suite/row ...]
+const usage = `Usage: go run ./bench [flags] [headline | suite | suite/row ...]
 
 Measures Quern beside Redis, and prints Markdown. The suites are core, durable,
-lease, frameworks, cold and clients; all run unless some are named. A row may be
-a glob, as in 'core/*-128'. See docs/benchmarks.md.
+scaling, cliffs, lease, frameworks, cold and clients; all run unless some are
+named. "headline" is the main rows of durable and scaling. A row may be a glob,
+as in 'core/*-128'. See docs/benchmarks.md.
 
 `
 
@@ -25,6 +27,7 @@ type options struct {
 
 	quern, quernFlags string
 	redis, redisFlags string
+	valkey            string
 	addr, dir         string
 	rounds            int
 	serverCores       int
@@ -40,9 +43,12 @@ func parseOptions(args []string, help io.Writer) (options, error) {
 	flags.Float64Var(&o.Scale, "scale", 1, "multiply every amount of work by this")
 	flags.StringVar(&o.quern, "quern", "", "Quern's `binary` (default: build this source tree)")
 	flags.StringVar(&o.quernFlags, "quern-flags", "", "more `flags` for Quern, separated by spaces")
-	flags.StringVar(&o.redis, "redis", "redis-server", "the peer's `binary`, such as valkey-server; empty for no peer")
-	flags.StringVar(&o.redisFlags, "redis-flags", "", "more `flags` for the peer, separated by spaces")
-	flags.StringVar(&o.RedisBenchmark, "redis-benchmark", "redis-benchmark", "that program's `binary`")
+	flags.StringVar(&o.redis, "redis", "redis-server", "Redis's `binary`; empty to skip it")
+	flags.StringVar(&o.valkey, "valkey", "", "Valkey's `binary`, for a second peer in the headline rows")
+	flags.StringVar(&o.redisFlags, "redis-flags", "", "more `flags` for the peers, separated by spaces")
+	installed, _ := exec.LookPath("redis-benchmark") // if it is not, its rows are skipped
+	flags.StringVar(&o.RedisBenchmark, "redis-benchmark", installed, "that program's `binary`")
+	flags.StringVar(&o.Memtier, "memtier", "", "memtier_benchmark's `binary`")
 	flags.StringVar(&o.addr, "addr", "", "measure the server at `host:port` in Quern's place, on keys of the benchmark's own")
 	flags.IntVar(&o.serverCores, "server-cores", 1, "cores for the server, with the rest for the client; 0 pins nothing")
 	flags.Float64Var(&o.BacklogGiB, "backlog-gib", 1, "the cold suite's backlog")

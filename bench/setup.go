@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"quern/bench/internal/process"
@@ -24,31 +25,37 @@ func sourceRoot(ctx context.Context) string {
 	return "."
 }
 
-// setUp finds or builds the servers, pins this process, and prints the
-// conditions of the run. Everything that it makes goes under scratch.
-func setUp(ctx context.Context, o options, scratch string, stdout, stderr io.Writer) (suite.Runner, error) {
+// setUp finds or builds the servers, pins this process, and returns the
+// conditions of the run too. Everything that it makes goes under scratch.
+func setUp(ctx context.Context, o options, rows []suite.Row, scratch string, stderr io.Writer) (suite.Runner, []string, error) {
+	needs := func(p suite.Program) bool {
+		return slices.ContainsFunc(rows, func(r suite.Row) bool { return r.Starts(p) })
+	}
+	// A first build with the profile takes minutes. Whoever names a binary is spared that.
+	profile := "off"
+	if o.quern == "" {
+		profile = filepath.Join("cmd", "quern", "default.pgo")
+	}
 	var err error
-	conditions := []string{"measuring the server at " + o.addr + ", with its own settings and cores"}
-	if o.addr == "" {
-		if o.quern == "" {
-			if o.quern, err = buildQuern(ctx, o.Source, scratch, stderr); err != nil {
-				return suite.Runner{}, err
-			}
-		}
-		if conditions[0], err = describe(ctx, o.quern, o.quernFlags); err != nil {
-			return suite.Runner{}, fmt.Errorf("--quern: %w", err)
-		}
+	if o.addr == "" && o.quern == "" && needs(suite.Quern) {
+		o.quern, err = build(ctx, o.Source, "./cmd/quern", profile, scratch, stderr)
 	}
-	if o.redis != "" {
-		peer, err := describe(ctx, o.redis, o.redisFlags)
-		if err != nil {
-			return suite.Runner{}, fmt.Errorf("%w\ninstall Redis, name a binary with --redis, or go without a peer: --redis ''", err)
-		}
-		conditions = append(conditions, `"Redis" is `+peer)
+	var conditions []string
+	if err == nil {
+		conditions, err = describePrograms(ctx, o, needs(suite.Valkey))
 	}
+	var fed string
+	if err == nil && needs(suite.Fed) {
+		fed, err = build(ctx, o.Source, "./bench/fed", profile, scratch, stderr)
+		conditions = append(conditions, "the rows that are fed in process run this source tree, built with `-pgo="+profile+"`")
+	}
+	if err != nil {
+		return suite.Runner{}, nil, err
+	}
+
 	cores, err := process.Pin(o.serverCores)
 	if err != nil {
-		return suite.Runner{}, fmt.Errorf("--server-cores: %w", err)
+		return suite.Runner{}, nil, fmt.Errorf("--server-cores: %w", err)
 	}
 	conditions = append(conditions,
 		fmt.Sprintf("%s/%s, %d cores: %v", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), cores),
@@ -56,34 +63,59 @@ func setUp(ctx context.Context, o options, scratch string, stdout, stderr io.Wri
 	if o.Scale < 1 {
 		conditions = append(conditions, "the goals are set for full scale, so these verdicts prove nothing")
 	}
-	fmt.Fprintf(stdout, "- %s\n\n", strings.Join(conditions, "\n- "))
-
+	quernFlags, peerFlags := strings.Fields(o.quernFlags), strings.Fields(o.redisFlags)
 	return suite.Runner{
-		Quern: process.Spec{Binary: o.quern, Flags: strings.Fields(o.quernFlags), Cores: cores, Parent: scratch, Graceful: o.quernFlags != ""},
-		Redis: process.Spec{Binary: o.redis, Flags: strings.Fields(o.redisFlags), Cores: cores, Parent: scratch},
-		Addr:  o.addr, Rounds: o.rounds, Timeout: o.timeout, Progress: stderr,
-	}, nil
+		Servers: map[suite.Program]process.Spec{
+			suite.Quern:  {Binary: o.quern, Flags: quernFlags, Graceful: len(quernFlags) > 0},
+			suite.Fed:    {Binary: fed, Flags: quernFlags, Graceful: len(quernFlags) > 0},
+			suite.Redis:  {Binary: o.redis, Flags: peerFlags},
+			suite.Valkey: {Binary: o.valkey, Flags: peerFlags},
+		},
+		Cores: cores, Scratch: scratch, Addr: o.addr, Rounds: o.rounds, Timeout: o.timeout, Progress: stderr,
+	}, conditions, nil
 }
 
-func buildQuern(ctx context.Context, source, scratch string, stderr io.Writer) (string, error) {
-	fmt.Fprintln(stderr, "building Quern")
-	binary := filepath.Join(scratch, "quern")
-	build := exec.CommandContext(ctx, "go", "build", "-o", binary, "./cmd/quern")
-	build.Dir, build.Env, build.Stderr = source, append(os.Environ(), "CGO_ENABLED=0"), stderr
-	if err := build.Run(); err != nil {
-		return "", fmt.Errorf("building Quern: %w\nrun this from Quern's source tree, or name a binary with --quern", err)
+func build(ctx context.Context, source, pkg, profile, scratch string, stderr io.Writer) (string, error) {
+	fmt.Fprintln(stderr, "building", pkg)
+	binary := filepath.Join(scratch, filepath.Base(pkg))
+	cmd := exec.CommandContext(ctx, "go", "build", "-pgo="+profile, "-o", binary, pkg)
+	cmd.Dir, cmd.Env, cmd.Stderr = source, append(os.Environ(), "CGO_ENABLED=0"), stderr
+	if err := cmd.Run(); err != nil {
+		return "", fmt.Errorf("building %s: %w\nrun this from Quern's source tree", pkg, err)
 	}
 	return binary, nil
 }
 
-func describe(ctx context.Context, binary, flags string) (string, error) {
-	output, err := exec.CommandContext(ctx, binary, "--version").Output()
-	if err != nil {
-		return "", err
+// describePrograms asks each program that was given for its version.
+func describePrograms(ctx context.Context, o options, valkeyWanted bool) (conditions []string, err error) {
+	if o.addr != "" {
+		conditions = append(conditions, "measuring the server at "+o.addr+", with its own settings and cores")
 	}
-	description := strings.TrimSpace(string(output))
-	if flags != "" {
-		description += ", with `" + flags + "`"
+	for _, p := range []struct{ flag, intro, binary, flags string }{
+		{"--quern", "", o.quern, o.quernFlags},
+		{"--redis", `"Redis" is `, o.redis, o.redisFlags},
+		{"--valkey", `"Valkey" is `, o.valkey, o.redisFlags},
+		{"--redis-benchmark", "", o.RedisBenchmark, ""},
+		{"--memtier", "", o.Memtier, ""},
+	} {
+		if p.binary == "" {
+			continue
+		}
+		output, err := exec.CommandContext(ctx, p.binary, "--version").Output()
+		if err != nil {
+			return nil, fmt.Errorf("%[1]s: %[2]w\nname another binary, or none: %[1]s ''", p.flag, err)
+		}
+		version, _, _ := strings.Cut(string(output), "\n")
+		if p.flags != "" {
+			version += ", with `" + p.flags + "`"
+		}
+		conditions = append(conditions, p.intro+version)
 	}
-	return description, nil
+	if o.redis == "" {
+		conditions = append(conditions, "Redis is skipped, since --redis is empty")
+	}
+	if o.valkey == "" && valkeyWanted {
+		conditions = append(conditions, "Valkey is skipped, since no --valkey was given")
+	}
+	return conditions, nil
 }

@@ -27,12 +27,12 @@ func Pin(n int) (Cores, error) {
 		}
 	}
 	if n == 0 || len(all) == 1 {
-		return Cores{}, nil
+		return Cores{all: all, client: all}, nil
 	}
 	if n >= len(all) {
 		return Cores{}, fmt.Errorf("%d cores for the server leave none of %d for the client", n, len(all))
 	}
-	cores := Cores{server: all[:n], client: all[n:]}
+	cores := Cores{all: all, server: all[:n], client: all[n:]}
 	runtime.GOMAXPROCS(len(cores.client))
 	// The second pass catches a thread that was born during the first.
 	return cores, errors.Join(confineThreads(cores.client), confineThreads(cores.client))

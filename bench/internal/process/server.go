@@ -107,11 +107,14 @@ func (s *Server) Launch(ctx context.Context) error {
 	return s.awaitReady(ctx)
 }
 
-// awaitReady polls with DBSIZE, which a server refuses while it is loading.
+// awaitReady polls with DBSIZE, which a server refuses while it is loading. It
+// asks first who is there, since another process may have taken the port.
 func (s *Server) awaitReady(ctx context.Context) error {
 	for {
 		session := wire.NewSession(ctx, s.Addr)
-		session.Dial().Do("DBSIZE").Int()
+		c := session.Dial()
+		c.Info("server").Want("process_id", s.cmd.Process.Pid)
+		c.Do("DBSIZE").Int()
 		err := session.Close()
 		if err == nil {
 			return nil

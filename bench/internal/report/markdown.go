@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -11,12 +12,24 @@ import (
 	"golang.org/x/text/message"
 )
 
-// Figures returns tables of each side's medians, and of the subject's ratios to
+// Suite returns a section on rows of one suite.
+func Suite(results []*Result) string {
+	var notes strings.Builder
+	for _, r := range results {
+		if r.Absence != "" {
+			fmt.Fprintf(&notes, "**%s** has no figures: %s.\n\n", r.Name(), r.Absence)
+		}
+	}
+	measured := slices.DeleteFunc(slices.Clone(results), func(r *Result) bool { return r.Absence != "" })
+	return "## " + results[0].Suite + "\n\n" + figures(measured) + goals(measured) + notes.String()
+}
+
+// figures returns tables of each side's medians, and of the subject's ratios to
 // the other sides. Neighbouring rows share a table if it has their columns.
-func Figures(results []*Result) string {
+func figures(results []*Result) string {
 	var out strings.Builder
 	for len(results) > 0 {
-		metrics := results[0].metrics
+		metrics := results[0].metrics()
 		header := []string{"row", "server"}
 		for _, metric := range metrics {
 			header = append(header, string(metric))
@@ -30,9 +43,9 @@ func Figures(results []*Result) string {
 	return out.String()
 }
 
-// Goals returns a table of verdicts, or "" if no row has a goal.
-func Goals(results []*Result) string {
-	lines := [][]string{{"row", "figure", "median", "rounds", "goal", "verdict"}}
+// goals returns a table of verdicts, or "" if no row has a goal.
+func goals(results []*Result) string {
+	lines := [][]string{{"row", "figure", "median", "rounds", "goal", "aim", "verdict"}}
 	for _, r := range results {
 		for _, goal := range r.Goals {
 			lines = append(lines, r.judge(goal))
@@ -44,23 +57,46 @@ func Goals(results []*Result) string {
 	return table(lines)
 }
 
+// judge returns a goal's line of the table.
+func (r *Result) judge(g Goal) []string {
+	format := number
+	if g.Against != "" {
+		format = times
+	}
+	value, rounds := r.outcome(g)
+	var spread, bound, aim string
+	if len(rounds) > 1 && !math.IsNaN(value) {
+		spread = format(slices.Min(rounds)) + " to " + format(slices.Max(rounds))
+	}
+	if g.Direction != "" {
+		bound = string(g.Direction) + " " + format(g.Bound)
+	}
+	if g.Aim != 0 {
+		aim = format(g.Aim)
+	}
+	figure := strings.TrimSpace(string(g.Metric) + " " + g.comparison())
+	return []string{r.label(g.Phase), figure, format(value), spread, bound, aim, r.verdict(g, value)}
+}
+
 func (r *Result) fits(columns []Metric) bool {
-	return !slices.ContainsFunc(r.metrics, func(m Metric) bool { return !slices.Contains(columns, m) })
+	return !slices.ContainsFunc(r.Series, func(s Series) bool { return !slices.Contains(columns, s.Metric) })
 }
 
 func (r *Result) lines(columns []Metric) [][]string {
 	var lines [][]string
-	for _, phase := range r.phases {
+	for _, phase := range r.phases() {
 		label := r.label(phase)
 		add := func(name string, cell func(Metric) string) {
-			line := []string{label, name}
+			var cells []string
 			for _, metric := range columns {
-				line = append(line, cell(metric))
+				cells = append(cells, cell(metric))
 			}
-			lines, label = append(lines, line), ""
+			if strings.Join(cells, "") != "" {
+				lines, label = append(lines, append([]string{label, name}, cells...)), ""
+			}
 		}
 		for _, side := range r.Sides {
-			add(side, func(m Metric) string { return number(r.median(side, phase, m)) })
+			add(side, func(m Metric) string { return number(r.Median(side, phase, m)) })
 		}
 		for _, side := range r.Sides[1:] {
 			add("÷ "+side, func(m Metric) string { return times(r.ratio(side, phase, m)) })

@@ -1,6 +1,6 @@
 // Package report turns the figures of several rounds into medians, ratios and
-// verdicts, and prints them as Markdown. It does no measuring, and belongs to
-// one goroutine.
+// verdicts, and gives them as Markdown, as a chart or as a file to be read again.
+// It does no measuring, and belongs to one goroutine.
 package report
 
 import (
@@ -22,45 +22,73 @@ type Figure struct {
 
 // A Result holds every round of one row.
 type Result struct {
-	Row string
+	Suite, Row string
 	// Sides names what was measured: the subject, then what it is compared with.
 	Sides []string
-	Goals []Goal
-
-	phases  []string
-	metrics []Metric
-	rounds  map[series][]float64
+	// Skipped names the sides whose server was not given.
+	Skipped []string `json:",omitempty"`
+	Goals   []Goal   `json:",omitempty"`
+	Series  []Series `json:",omitempty"`
+	// Absence, if not empty, says why the row has no figures.
+	Absence string `json:",omitempty"`
 }
 
-type series struct {
-	side, phase string
-	metric      Metric
+// A Series is one figure of one side, in each round.
+type Series struct {
+	Side   string
+	Phase  string `json:",omitempty"`
+	Metric Metric
+	Rounds []float64
 }
 
-// Add records one round of one side.
+// Name returns suite/row.
+func (r *Result) Name() string { return r.Suite + "/" + r.Row }
+
+// Add records one round of one side. A figure that is not finite was not measured.
 func (r *Result) Add(side string, figures []Figure) {
-	if r.rounds == nil {
-		r.rounds = map[series][]float64{}
-	}
 	for _, f := range figures {
-		if !slices.Contains(r.phases, f.Phase) {
-			r.phases = append(r.phases, f.Phase)
+		if math.IsNaN(f.Value) || math.IsInf(f.Value, 0) {
+			continue
 		}
-		if !slices.Contains(r.metrics, f.Metric) {
-			r.metrics = append(r.metrics, f.Metric)
+		i := r.index(side, f.Phase, f.Metric)
+		if i < 0 {
+			i, r.Series = len(r.Series), append(r.Series, Series{Side: side, Phase: f.Phase, Metric: f.Metric})
 		}
-		s := series{side, f.Phase, f.Metric}
-		r.rounds[s] = append(r.rounds[s], f.Value)
+		r.Series[i].Rounds = append(r.Series[i].Rounds, f.Value)
 	}
 }
 
-// median is NaN for a figure that was not measured, and so is any ratio with it.
-func (r *Result) median(side, phase string, metric Metric) float64 {
-	return stats.Median(r.rounds[series{side, phase, metric}])
+func (r *Result) index(side, phase string, metric Metric) int {
+	return slices.IndexFunc(r.Series, func(s Series) bool { return s.Side == side && s.Phase == phase && s.Metric == metric })
+}
+
+func (r *Result) rounds(side, phase string, metric Metric) []float64 {
+	if i := r.index(side, phase, metric); i >= 0 {
+		return r.Series[i].Rounds
+	}
+	return nil
+}
+
+// distinct returns one field of the series, each value once, in the order first seen.
+func distinct[T comparable](r *Result, field func(Series) T) (values []T) {
+	for _, s := range r.Series {
+		if v := field(s); !slices.Contains(values, v) {
+			values = append(values, v)
+		}
+	}
+	return values
+}
+
+func (r *Result) phases() []string  { return distinct(r, func(s Series) string { return s.Phase }) }
+func (r *Result) metrics() []Metric { return distinct(r, func(s Series) Metric { return s.Metric }) }
+
+// Median is NaN for a figure that was not measured, and so is any ratio with it.
+func (r *Result) Median(side, phase string, metric Metric) float64 {
+	return stats.Median(r.rounds(side, phase, metric))
 }
 
 func (r *Result) ratio(against, phase string, metric Metric) float64 {
-	return divide(r.median(r.Sides[0], phase, metric), r.median(against, phase, metric))
+	return divide(r.Median(r.Sides[0], phase, metric), r.Median(against, phase, metric))
 }
 
 func divide(a, b float64) float64 {

@@ -7,13 +7,17 @@ import (
 	"quern/bench/internal/workload"
 )
 
+func roomForClients(n int) []string {
+	const spare = 100
+	return []string{"--maxclients", fmt.Sprint(n + spare)}
+}
+
 func clients(s Settings) []Row {
 	count := s.scaled(10_000)
 	blocked := func(name, about string, queues int) Row {
-		const spareClients = 100
 		return Row{
 			name: name, About: about,
-			sides: both(workload.BlockedClients(count, queues), append(noLog(), "--maxclients", fmt.Sprint(count+spareClients))),
+			sides: both(workload.BlockedClients(count, queues), noLog(), roomForClients(count)...),
 			// A thousandth of a core stands for none.
 			goals: []report.Goal{atMost(4096, workload.BytesEach, absolute), atMost(1, workload.AddedCPU, absolute)},
 		}

@@ -1,20 +1,22 @@
 package suite
 
 import (
-	"context"
 	"fmt"
-	"os/exec"
 	"slices"
 
 	"quern/bench/internal/report"
 	"quern/bench/internal/workload"
 )
 
-// shortQueue is the most that a queue holds when it is kept short.
-const shortQueue = 200_000
+const (
+	// shortQueue is the most that a queue holds when it is kept short.
+	shortQueue = 200_000
+	// manyKeys and workers are the usual numbers of those.
+	manyKeys, workers = 1000, 1000
+)
 
 func core(s Settings) []Row {
-	var external, oneKey, manyKeys []Row
+	var external, oneKey, spread []Row
 	for _, d := range []struct {
 		depth, jobs int
 		push, pop   float64
@@ -29,21 +31,21 @@ func core(s Settings) []Row {
 		w := workload.PushPop{Jobs: jobs, Burst: jobs, Depth: d.depth, Keys: 1, Apart: true, RedisBenchmark: s.RedisBenchmark}
 		external = append(external, Row{
 			name: fmt.Sprint("redis-benchmark-", d.depth), About: "LPUSH, then RPOP, sent by redis-benchmark",
-			sides: both(w.Run, noLog()), goals: []report.Goal{pushGoal, popGoal}, shared: true, prepare: s.findRedisBenchmark,
+			sides: both(w.Run, noLog()), goals: []report.Goal{pushGoal, popGoal}, shared: true, lacks: lacking(s.RedisBenchmark, "--redis-benchmark"),
 		})
 		w.RedisBenchmark, w.Burst = "", shortQueue
 		oneKey = append(oneKey, Row{
 			name: fmt.Sprint("one-key-", d.depth), About: "LPUSH and RPOP on one key",
 			sides: both(w.Run, noLog()), shared: true,
 		})
-		w.Keys = 1000
-		manyKeys = append(manyKeys, Row{
+		w.Keys = manyKeys
+		spread = append(spread, Row{
 			name: fmt.Sprint("many-keys-", d.depth), About: "LPUSH and RPOP on 1,000 keys",
 			sides: both(w.Run, noLog()), shared: true,
 		})
 	}
 
-	return append(slices.Concat(oneKey, manyKeys, external),
+	return append(slices.Concat(oneKey, spread, external),
 		Row{
 			name: "cycle", About: "LPUSH, BLMOVE and LREM across shards",
 			sides: both(reliableCycle(s), noLog()), shared: true,
@@ -76,10 +78,13 @@ func reliableCycle(s Settings) workload.Workload {
 }
 
 func blockedWorkers(s Settings) workload.Workload {
-	return workload.BlockedWorkers(1000, s.scaled(40_000))
+	return workload.BlockedWorkers(workers, s.scaled(40_000))
 }
 
-func (s Settings) findRedisBenchmark(context.Context) error {
-	_, err := exec.LookPath(s.RedisBenchmark)
-	return err
+// lacking returns flag if it named no program.
+func lacking(program, flag string) string {
+	if program == "" {
+		return flag
+	}
+	return ""
 }

@@ -4,13 +4,11 @@ package suite
 
 import (
 	"context"
-	"fmt"
 	"math"
-	"path"
 	"slices"
+	"time"
 
 	"quern/bench/internal/report"
-	"quern/bench/internal/workload"
 )
 
 const (
@@ -25,13 +23,15 @@ type Settings struct {
 	// BacklogGiB and BoundMiB are the cold suite's data and memory limit.
 	BacklogGiB float64
 	BoundMiB   int
-	// RedisBenchmark is the path of that program.
-	RedisBenchmark string
+	// RedisBenchmark and Memtier are the paths of those programs, or empty.
+	RedisBenchmark, Memtier string
 	// Source is the root of Quern's source tree.
 	Source string
 }
 
 func (s Settings) scaled(n int) int { return max(int(math.Round(float64(n)*s.Scale)), 1) }
+
+func (s Settings) scaledTime(d time.Duration) time.Duration { return time.Duration(s.scaled(int(d))) }
 
 // A Row is one comparison.
 type Row struct {
@@ -44,8 +44,12 @@ type Row struct {
 	// shared rows can run on a server that is in use: they keep to their own
 	// keys, and need neither its flags nor its process.
 	shared bool
-	// onRequest rows run only if a pattern names them, and not just their suite.
-	onRequest bool
+	// headline rows are chosen by the pattern of that name.
+	headline bool
+	// pilot, if set, runs first, and its median rate is the Peak of the sides' targets.
+	pilot *side
+	// lacks, if not empty, names a program that the row needs and was not given.
+	lacks string
 	// disk is the most data that a side stores.
 	disk int
 	// prepare, if set, makes sure of what the row needs besides the servers.
@@ -60,6 +64,8 @@ func Rows(s Settings) []Row {
 	return slices.Concat(
 		inSuite("core", core(s)),
 		inSuite("durable", durable(s)),
+		inSuite("scaling", scaling(s)),
+		inSuite("cliffs", cliffs(s)),
 		inSuite("lease", lease(s)),
 		inSuite("frameworks", frameworks(s)),
 		inSuite("cold", cold(s)),
@@ -74,81 +80,7 @@ func inSuite(suite string, rows []Row) []Row {
 	return rows
 }
 
-// Select returns the rows that patterns choose. A pattern is a suite, or a glob
-// over suite/row. With none, it chooses every suite. For a server that is
-// already running, it leaves out the rows that need one of their own.
-func Select(rows []Row, patterns []string, running bool) ([]Row, error) {
-	chooses := func(pattern string, r Row) bool {
-		named, _ := path.Match(pattern, r.Name()) // a malformed pattern matches nothing
-		return (named || pattern == r.Suite && !r.onRequest) && (r.shared || !running)
-	}
-	for _, pattern := range patterns {
-		if !slices.ContainsFunc(rows, func(r Row) bool { return chooses(pattern, r) }) {
-			if running {
-				return nil, fmt.Errorf("%q names no row that can run with --addr; see --list", pattern)
-			}
-			return nil, fmt.Errorf("%q names no suite or row; see --list", pattern)
-		}
-	}
-	return slices.DeleteFunc(slices.Clone(rows), func(r Row) bool {
-		if len(patterns) == 0 {
-			return !chooses(r.Suite, r)
-		}
-		return !slices.ContainsFunc(patterns, func(pattern string) bool { return chooses(pattern, r) })
-	}), nil
+// Starts reports whether a side of the row is that program.
+func (r Row) Starts(p Program) bool {
+	return slices.ContainsFunc(r.sides, func(s side) bool { return s.program == p })
 }
-
-// A side is a server and what is done to it.
-type side struct {
-	name  string
-	peer  bool // Redis, rather than Quern
-	flags []string
-	http  bool
-	work  workload.Workload
-}
-
-// The names of the usual sides.
-const (
-	quernName      = "Quern"
-	redisName      = "Redis"
-	redisNoLogName = "Redis, no log"
-)
-
-func noLog() []string             { return []string{"--appendonly", "no"} }
-func logged(sync string) []string { return []string{"--appendonly", "yes", "--appendfsync", sync} }
-func everysec() []string          { return logged("everysec") }
-
-func quern(work workload.Workload, flags []string, more ...string) side {
-	return side{name: quernName, flags: slices.Concat(flags, more), work: work}
-}
-
-// redis never takes snapshots on a timer: they are a second way to persist, and
-// would only slow it down.
-func redis(work workload.Workload, flags []string, more ...string) side {
-	return side{name: redisName, peer: true, flags: slices.Concat([]string{"--save", ""}, flags, more), work: work}
-}
-
-func both(work workload.Workload, flags []string) []side {
-	return []side{quern(work, flags), redis(work, flags)}
-}
-
-func (s side) named(name string) side {
-	s.name = name
-	return s
-}
-
-func (s side) withHTTP() side {
-	s.http = true
-	return s
-}
-
-func atLeast(bound float64, metric report.Metric, against string) report.Goal {
-	return report.Goal{Metric: metric, Against: against, Direction: report.AtLeast, Bound: bound}
-}
-
-func atMost(bound float64, metric report.Metric, against string) report.Goal {
-	return report.Goal{Metric: metric, Against: against, Direction: report.AtMost, Bound: bound}
-}
-
-// absolute stands for the other side, in a goal that has none.
-const absolute = ""

@@ -10,7 +10,7 @@ func TestPatternsChooseRows(t *testing.T) {
 	rows := []Row{
 		{Suite: "a", name: "x-1", shared: true},
 		{Suite: "a", name: "x-2"},
-		{Suite: "a", name: "extra", onRequest: true},
+		{Suite: "a", name: "extra", headline: true},
 		{Suite: "b", name: "x-1"},
 	}
 	for _, test := range []struct {
@@ -18,9 +18,10 @@ func TestPatternsChooseRows(t *testing.T) {
 		running  bool
 		want     string // empty for an error
 	}{
-		{"", false, "a/x-1 a/x-2 b/x-1"},
-		{"a", false, "a/x-1 a/x-2"},
-		{"a/*", false, "a/x-1 a/x-2 a/extra"},
+		{"", false, "a/x-1 a/x-2 a/extra b/x-1"},
+		{"a", false, "a/x-1 a/x-2 a/extra"},
+		{"a/x-*", false, "a/x-1 a/x-2"},
+		{"headline b", false, "a/extra b/x-1"},
 		{"b */x-1", false, "a/x-1 b/x-1"},
 		{"", true, "a/x-1"},
 		{"a/x-2", true, ""},
@@ -41,9 +42,10 @@ func TestPatternsChooseRows(t *testing.T) {
 func TestEveryRatioGoalNamesAnotherSideOfItsRow(t *testing.T) {
 	for _, row := range Rows(Settings{Scale: 1, BacklogGiB: 1, BoundMiB: 128}) {
 		for _, goal := range row.goals {
-			named := func(s side) bool { return s.name == goal.Against }
-			if goal.Against != absolute && (named(row.sides[0]) || !slices.ContainsFunc(row.sides, named)) {
-				t.Errorf("%s has no other side %q", row.Name(), goal.Against)
+			for _, name := range []string{goal.Of, goal.Against} {
+				if name != "" && slices.IndexFunc(row.sides, func(s side) bool { return s.name == name }) < 1 {
+					t.Errorf("%s has no other side %q", row.Name(), name)
+				}
 			}
 		}
 	}

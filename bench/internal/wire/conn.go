@@ -13,6 +13,7 @@ type Conn struct {
 	socket  net.Conn
 	raw     syscall.RawConn
 	in      *bufio.Reader
+	large   []byte // for a reply that outgrows in
 	failed  bool
 
 	request      []byte // the latest, to name in an error
@@ -54,6 +55,9 @@ func (c *Conn) Ask(request []byte) *Conn {
 	}
 	return c
 }
+
+// Buffered reports whether more has been received than has been read.
+func (c *Conn) Buffered() bool { return !c.failed && c.in.Buffered() > 0 }
 
 func (c *Conn) sendOnce(uintptr) (done bool) {
 	if c.sent {

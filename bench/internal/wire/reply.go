@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io"
 	"math"
+	"slices"
 )
 
 // maxBulk bounds what a broken server can make the client allocate.
@@ -127,9 +128,9 @@ func (c *Conn) number(kind byte, want string) int {
 // next consumes n bytes, and copies them only if they outgrow the read buffer.
 func (c *Conn) next(n int) ([]byte, error) {
 	if n > c.in.Size() {
-		body := make([]byte, n)
-		_, err := io.ReadFull(c.in, body)
-		return body, err
+		c.large = slices.Grow(c.large[:0], n)[:n]
+		_, err := io.ReadFull(c.in, c.large)
+		return c.large, err
 	}
 	body, err := c.in.Peek(n)
 	if err == nil {

@@ -5,9 +5,6 @@ import (
 	"fmt"
 	"os/exec"
 	"strconv"
-	"time"
-
-	"quern/bench/internal/stats"
 )
 
 //go:embed bullmq.js
@@ -18,27 +15,17 @@ var bullMQProgram string
 func BullMQ(dir string, jobs int) Workload {
 	return func(t *Trial) {
 		host, port := t.hostPort()
-		run := func(jobs int) time.Duration {
+		run := func(jobs int) (seconds float64) {
 			cmd := exec.CommandContext(t.Context(), "node", "--input-type=commonjs", "-e", bullMQProgram,
 				host, port, t.key("bull"), strconv.Itoa(jobs))
 			cmd.Dir = dir
 			output := t.runClient(cmd)
-			var seconds float64
 			if _, err := fmt.Sscan(string(output), &seconds); err != nil {
 				t.Failf("BullMQ's program printed %.200q", output)
 			}
-			return time.Duration(seconds * float64(time.Second))
+			return seconds
 		}
 		run(1) // has the server compile the scripts
-
-		var m meter
-		var working time.Duration
-		t.measure(&m, jobs, func() stats.Latencies {
-			working = run(jobs)
-			return nil
-		})
-		// Starting Node is no part of the rate.
-		m.wall, m.span = working, m.span-(m.wall-working)
-		t.recordMeter("", &m)
+		t.measureProgram(jobs, func() float64 { return run(jobs) })
 	}
 }

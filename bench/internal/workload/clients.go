@@ -18,7 +18,7 @@ func BlockedClients(clients, queues int) Workload {
 		for i, c := range conns {
 			c.Send(wire.Command("BRPOP", queue(i), "0"))
 		}
-		t.await(func() bool { return int(t.control.Info("clients").Number("blocked_clients")) == clients })
+		t.awaitBlocked(clients)
 		blocked := t.restingCPU()
 		t.record("", BytesEach, (t.resident()-before)/float64(clients))
 		t.record("", IdleCPU, idle)

@@ -6,6 +6,8 @@ import "quern/bench/internal/report"
 const (
 	Rate        report.Metric = "ops/s"
 	RatePerCPU  report.Metric = "ops/CPU s"
+	Offered     report.Metric = "offered ops/s"
+	SendLag     report.Metric = "send lag p99 ms"
 	Busy        report.Metric = "busy %"
 	P50         report.Metric = "p50 ms"
 	P99         report.Metric = "p99 ms"

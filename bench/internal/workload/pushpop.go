@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"cmp"
 	"strings"
 
 	"quern/bench/internal/load"
@@ -15,6 +16,8 @@ type PushPop struct {
 	Depth int
 	// Keys is how many lists there are. Neighbours in a pipeline name different ones.
 	Keys int
+	// Size is the bytes of a job, and Clients the connections; 0 is the usual.
+	Size, Clients int
 	// Apart reports pushes and pops as two phases. With a log they are not
 	// separable, since a checkpoint falls where it falls.
 	Apart bool
@@ -33,27 +36,12 @@ func (w PushPop) Run(t *Trial) {
 	}
 	var push, pop burster
 	if w.RedisBenchmark != "" {
-		push, pop = w.external(t, "LPUSH", keys[0], plainJob()), w.external(t, "RPOP", keys[0])
+		push, pop = w.redisBenchmark(t, "LPUSH", keys[0], plainJob(jobSize)), w.redisBenchmark(t, "RPOP", keys[0])
 	} else {
 		push, pop = w.bursters(t, keys)
 	}
-
 	total, burst := ceilDiv(w.Jobs, w.Depth), ceilDiv(w.Burst, w.Depth)
-	if w.Apart {
-		var pushes, pops meter
-		for left := total; left > 0 && t.OK(); left -= burst {
-			batches := min(left, burst)
-			t.measure(&pushes, batches*w.Depth, func() stats.Latencies { return push(batches) })
-			t.wantTotalLength(keys, batches*w.Depth)
-			t.measure(&pops, batches*w.Depth, func() stats.Latencies { return pop(batches) })
-			t.wantTotalLength(keys, 0)
-		}
-		t.recordMeter(Push, &pushes)
-		t.recordMeter(Pop, &pops)
-		return
-	}
-	var both meter
-	t.measure(&both, 2*total*w.Depth, func() (latencies stats.Latencies) {
+	alternate := func(push, pop burster) (latencies stats.Latencies) {
 		for left := total; left > 0 && t.OK(); left -= burst {
 			batches := min(left, burst)
 			latencies = append(latencies, push(batches)...)
@@ -62,8 +50,24 @@ func (w PushPop) Run(t *Trial) {
 			t.wantTotalLength(keys, 0)
 		}
 		return latencies
-	})
-	t.recordMeter("", &both)
+	}
+
+	if !w.Apart {
+		var both meter
+		t.measure(&both, 2*total*w.Depth, func() stats.Latencies { return alternate(push, pop) })
+		t.recordMeter("", &both)
+		return
+	}
+	metered := func(m *meter, send burster) burster {
+		return func(batches int) stats.Latencies {
+			t.measure(m, batches*w.Depth, func() stats.Latencies { return send(batches) })
+			return nil
+		}
+	}
+	var pushes, pops meter
+	alternate(metered(&pushes, push), metered(&pops, pop))
+	t.recordMeter(Push, &pushes)
+	t.recordMeter(Pop, &pops)
 }
 
 // Grow only pushes, on one key.
@@ -81,7 +85,7 @@ func Grow(jobs, depth int) Workload {
 // bursters encodes every pipeline once. A turn names the same keys when it pops
 // as when it pushed, so no pop finds its list empty.
 func (w PushPop) bursters(t *Trial, keys []string) (push, pop burster) {
-	job := []byte(plainJob())
+	job := []byte(plainJob(cmp.Or(w.Size, jobSize)))
 	variants := ceilDiv(len(keys), w.Depth)
 	pushes, pops := make([][]byte, variants), make([][]byte, variants)
 	for i := range variants * w.Depth {
@@ -89,7 +93,7 @@ func (w PushPop) bursters(t *Trial, keys []string) (push, pop burster) {
 		pushes[batch] = append(pushes[batch], wire.Command("LPUSH", key, string(job))...)
 		pops[batch] = append(pops[batch], wire.Command("RPOP", key)...)
 	}
-	clients := load.Connect(t.Session, connections)
+	clients := load.Connect(t.Session, cmp.Or(w.Clients, connections))
 	push = func(batches int) stats.Latencies {
 		return clients.Share(batches, func(_, turn int, c *wire.Conn) {
 			c.Ask(pushes[turn%variants])
@@ -110,7 +114,7 @@ func (w PushPop) bursters(t *Trial, keys []string) (push, pop burster) {
 }
 
 // plainJob is a value like redis-benchmark's own.
-func plainJob() string { return strings.Repeat("x", jobSize) }
+func plainJob(size int) string { return strings.Repeat("x", size) }
 
 func (t *Trial) wantTotalLength(keys []string, want int) {
 	total := 0

@@ -19,7 +19,7 @@ import (
 func SteadyAllocations(jobs int) Workload {
 	return func(t *Trial) {
 		const depth, standing = 16, 1000
-		key, job := t.key("queue"), plainJob()
+		key, job := t.key("queue"), plainJob(jobSize)
 		for i := range standing {
 			t.control.Do("LPUSH", key, job).WantInt(i + 1)
 		}

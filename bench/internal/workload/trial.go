@@ -18,6 +18,8 @@ import (
 const (
 	connections = 50
 	jobSize     = 100
+	// A trial that warms up does so for its length divided by this.
+	warmUpShare = 8
 )
 
 // A Workload runs once against a server that holds none of its keys.
@@ -30,6 +32,10 @@ type Target struct {
 	Process *process.Server
 	// MetricsAddr is where Quern serves HTTP, if it was asked to.
 	MetricsAddr string
+	// Twins are more servers like it, each on cores of its own.
+	Twins []*process.Server
+	// Peak is the rate that the row's pilot reached, if it has one.
+	Peak float64
 }
 
 // A Trial is one run of a workload.
@@ -77,6 +83,22 @@ func (t *Trial) await(done func() bool) {
 	for t.OK() && !done() {
 		t.Sleep(poll)
 	}
+}
+
+func (t *Trial) awaitBlocked(clients int) {
+	t.await(func() bool { return int(t.control.Info("clients").Number("blocked_clients")) >= clients })
+}
+
+// twins returns a trial on each of the target's twins. They end with t, which
+// learns of their faults only by closing them.
+func (t *Trial) twins() []*Trial {
+	var twins []*Trial
+	for _, server := range t.target.Twins {
+		twin := &Trial{Session: wire.NewSession(t.Context(), server.Addr), target: Target{Addr: server.Addr, Process: server}}
+		twin.control = twin.Dial()
+		twins = append(twins, twin)
+	}
+	return twins
 }
 
 // relaunch starts a killed server again, and returns how long it took to serve.

@@ -21,23 +21,24 @@ type workerPool struct {
 	total   int
 	jobs    *load.Jobs
 	queues  []string
-	// target picks the queue of a job.
-	target func(id int) int
+	queueOf func(id int) int
 	// preamble is a command, sent ahead of each push, that replies 0 or 1.
 	preamble []byte
 }
 
 // BlockedWorkers spreads jobs over three queues on three shards.
 func BlockedWorkers(workers, jobs int) Workload {
-	return func(t *Trial) {
-		var queues []string
-		for _, name := range []string{"first", "second", "third"} {
-			queues = append(queues, t.apart(name, 1, queues...)...)
-		}
-		workerPool{
-			workers: workers, total: jobs, jobs: load.RandomJobs(jobSize), queues: queues,
-			target: func(id int) int { return id % len(queues) },
-		}.run(t)
+	return func(t *Trial) { t.threeQueues(workers, jobs).run(t) }
+}
+
+func (t *Trial) threeQueues(workers, jobs int) workerPool {
+	var queues []string
+	for _, name := range []string{"first", "second", "third"} {
+		queues = append(queues, t.apart(name, 1, queues...)...)
+	}
+	return workerPool{
+		workers: workers, total: jobs, jobs: load.RandomJobs(jobSize), queues: queues,
+		queueOf: func(id int) int { return id % len(queues) },
 	}
 }
 
@@ -52,7 +53,7 @@ func Sidekiq(jobs int) Workload {
 		workerPool{
 			workers: connections, total: jobs, jobs: load.TextJobs(before, after),
 			queues:   []string{t.key("queue:critical"), t.key("queue:default"), t.key("queue:low")},
-			target:   func(int) int { return 1 },
+			queueOf:  func(int) int { return 1 },
 			preamble: wire.Command("SADD", t.key("queues"), "default"),
 		}.run(t)
 	}
@@ -62,25 +63,18 @@ func (p workerPool) run(t *Trial) {
 	workers, senders := load.Connect(t.Session, p.workers), load.Connect(t.Session, producers)
 	ledger := load.NewLedger(t.Session, p.jobs, p.total)
 	sentAt, latencies := make([]atomic.Int64, p.total), make(stats.Latencies, p.total)
-	fetch := wire.Command(slices.Concat([]string{"BRPOP"}, p.queues, []string{"2"})...)
+	fetch := p.fetchCommand()
 	epoch := time.Now()
 	var allSent atomic.Bool
 
 	work := func(_, turn int, c *wire.Conn) {
 		for t.OK() {
 			tooLate := allSent.Load()
-			switch n := c.Ask(fetch).Array(); {
-			case n == 2:
-				source := p.queueNamed(c.Bulk())
-				id := ledger.Deliver(c.Bulk())
+			if id, ok := p.receive(t, c.Ask(fetch), ledger); ok {
 				latencies[turn] = time.Since(epoch) - time.Duration(sentAt[id].Load())
-				if source != p.target(id) {
-					t.Failf("job %#x came from another queue than %s", id, p.queues[p.target(id)])
-				}
 				return
-			case n != -1:
-				t.Failf("BRPOP returned an array of %d", n)
-			case tooLate:
+			}
+			if tooLate {
 				t.Failf("BRPOP timed out after the last push: a job is lost")
 			}
 		}
@@ -100,13 +94,10 @@ func (p workerPool) run(t *Trial) {
 }
 
 func (p workerPool) produce(senders load.Clients, sending func(id int)) {
-	pushes := make([][]byte, len(p.queues))
-	for i, queue := range p.queues {
-		pushes[i] = slices.Concat(p.preamble, wire.Prefix(1, "LPUSH", queue))
-	}
+	pushes := p.pushPrefixes()
 	requests := make([][]byte, len(senders.Conns))
 	senders.Share(p.total, func(client, id int, c *wire.Conn) {
-		requests[client] = p.jobs.AppendArg(append(requests[client][:0], pushes[p.target(id)]...), id)
+		requests[client] = p.jobs.AppendArg(append(requests[client][:0], pushes[p.queueOf(id)]...), id)
 		sending(id)
 		c.Ask(requests[client])
 		if p.preamble != nil {
@@ -116,6 +107,31 @@ func (p workerPool) produce(senders load.Clients, sending func(id int)) {
 	})
 }
 
-func (p workerPool) queueNamed(name []byte) int {
-	return slices.IndexFunc(p.queues, func(queue string) bool { return queue == string(name) })
+// pushPrefixes returns each queue's request, which lacks only the job.
+func (p workerPool) pushPrefixes() [][]byte {
+	pushes := make([][]byte, len(p.queues))
+	for i, queue := range p.queues {
+		pushes[i] = slices.Concat(p.preamble, wire.Prefix(1, "LPUSH", queue))
+	}
+	return pushes
+}
+
+func (p workerPool) fetchCommand() []byte {
+	return wire.Command(slices.Concat([]string{"BRPOP"}, p.queues, []string{"2"})...)
+}
+
+// receive reads a reply to fetchCommand, and reports false if it timed out.
+func (p workerPool) receive(t *Trial, c *wire.Conn, ledger *load.Ledger) (id int, ok bool) {
+	if n := c.Array(); n != 2 {
+		if n != -1 {
+			t.Failf("BRPOP returned an array of %d", n)
+		}
+		return 0, false
+	}
+	name := c.Bulk()
+	source := slices.IndexFunc(p.queues, func(queue string) bool { return queue == string(name) })
+	if id = ledger.Deliver(c.Bulk()); source != p.queueOf(id) {
+		t.Failf("job %#x came from another queue than %s", id, p.queues[p.queueOf(id)])
+	}
+	return id, true
 }
