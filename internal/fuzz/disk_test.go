@@ -63,12 +63,14 @@ func (d *disk) checkpoint(ks *keyspace.Keyspace) {
 		d.delete(id)
 	}
 	for _, row := range snap.Rows {
+		row.Head = bytes.Clone(row.Head)
 		d.rows[row.ID] = row
 		for _, id := range row.Drop {
 			delete(d.parts, place{row.ID, id})
 		}
-		for _, p := range row.Put {
-			d.parts[place{row.ID, p.ID}] = p.Data
+		for i, p := range row.Put {
+			row.Put[i].Data = bytes.Clone(p.Data) // a list reuses its chunks once they are stored
+			d.parts[place{row.ID, p.ID}] = row.Put[i].Data
 		}
 	}
 	for id, row := range d.rows {

@@ -38,15 +38,26 @@ func (s *server) script() string {
 	var b strings.Builder
 	for _, step := range s.history {
 		for _, arg := range step {
-			if arg == "" || strings.ContainsFunc(arg, func(r rune) bool { return r <= ' ' || r > '~' || r == '"' || r == '\'' }) {
-				arg = `"` + strings.ReplaceAll(fmt.Sprintf("% #x", arg), " ", "") + `"`
-				arg = strings.ReplaceAll(arg, "0x", `\x`)
-			}
-			b.WriteString(arg + " ")
+			b.WriteString(quote(arg) + " ")
 		}
 		b.WriteString("\n")
 	}
 	return b.String()
+}
+
+func quote(arg string) string {
+	var text []byte
+	for _, c := range []byte(arg) {
+		if c < ' ' || c > '~' || c == '"' || c == '\\' {
+			text = fmt.Appendf(text, `\x%02x`, c)
+		} else {
+			text = append(text, c)
+		}
+	}
+	if string(text) == arg && arg != "" && !strings.ContainsAny(arg, " '") {
+		return arg
+	}
+	return `"` + string(text) + `"`
 }
 
 // maxSteps bounds the time that an input takes.
