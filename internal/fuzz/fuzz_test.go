@@ -77,18 +77,21 @@ func FuzzCommands(f *testing.F) {
 }
 
 // exercise changes the key k, whatever its type.
-const exercise = `COPY k copy
+const exercise = `HRANDFIELD k -3
+SRANDMEMBER k
+ZRANDMEMBER k
+QINFO k
+COPY k copy
+LMOVE k k LEFT RIGHT
 APPEND k a
 LINSERT k AFTER a b
 LREM k 1 b
-LMOVE k k LEFT RIGHT
 HSET k a 2 new 1
 HDEL k b 1
-HRANDFIELD k -3
 HSCAN k 0
 SADD k new
 SREM k a 1
-SRANDMEMBER k 2
+SPOP k
 ZADD k 1.5 new 7 a
 ZREMRANGEBYRANK k 1 2
 ZRANK k c

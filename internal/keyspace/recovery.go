@@ -18,6 +18,7 @@ type Recovery struct {
 	keys    map[uint64]Key
 	slots   map[uint64]uint16 // by space
 	last    Key               // consecutive effects are mostly on one value
+	created []uint64          // by the present frame
 }
 
 // Recover starts a recovery.
@@ -86,6 +87,8 @@ func (r *Recovery) Meta(meta []byte) error {
 // ErrDatabases says that the data is sound, but needs more databases.
 var ErrDatabases = errors.New("it is in a database beyond those configured: raise the databases option")
 
+var errHollow = errors.New("it has no element")
+
 // Row loads a stored key, whose Head it copies. List chunks stay on disk.
 func (r *Recovery) Row(row Row) error {
 	if err := r.load(&row); err != nil {
@@ -100,7 +103,7 @@ func (r *Recovery) load(row *Row) error {
 	if !ok {
 		return ErrDatabases
 	}
-	if row.Type >= uint8(typeCount) || ks.types[row.Type].load == nil {
+	if !Type(row.Type).fits(kind(row.Space % kindCount)) {
 		return fmt.Errorf("unknown type %d", row.Type)
 	}
 	v, err := ks.types[row.Type].load(row.Head, func(part uint64) ([]byte, error) {
@@ -108,6 +111,9 @@ func (r *Recovery) load(row *Row) error {
 	})
 	if err != nil {
 		return err
+	}
+	if Type(row.Type).hollow(v) {
+		return errHollow
 	}
 	name := []byte(row.Name)
 	a := tx.address(ks.databases[slot], kind(row.Space%kindCount), name)
@@ -126,13 +132,18 @@ func (r *Recovery) load(row *Row) error {
 // Frame applies the effects of a frame written at a time in Unix seconds.
 func (r *Recovery) Frame(seconds int64, payload []byte) error {
 	r.tx.Now = seconds * 1000
-	r.tx.replaying = true
+	r.tx.replaying, r.created = true, r.created[:0]
 	defer func() { r.tx.replaying = false }()
 	for d := (decoder{varint.NewReader(payload)}); d.More(); {
 		offset := len(payload) - len(d.Rest())
 		o, id := op(d.Byte()), d.Uint()
 		if r.apply(o, id, &d); d.Err() != nil {
 			return fmt.Errorf("effect %d on value %d, %d bytes into the frame: %w", o, id, offset, d.Err())
+		}
+	}
+	for _, id := range r.created {
+		if e := r.keys[id].e; e != nil && e.typ.hollow(e.value) {
+			return fmt.Errorf("value %d: %w", id, errHollow)
 		}
 	}
 	return nil
@@ -184,13 +195,12 @@ func (r *Recovery) create(id uint64, d *decoder) {
 	tx, ks := r.tx, r.tx.ks
 	db, kind, typ, name := r.database(d), kind(d.below(kindCount)), Type(d.below(int(typeCount))), d.Bytes()
 	a := tx.address(db, kind, name)
-	if !d.require(id != 0 && ks.types[typ].empty != nil && (typ == typeRecord) == (kind != kindKey) &&
-		!r.keys[id].Exists() && a.shard.tables[a.table].find(a.hash, name) == nil) {
+	if !d.require(id != 0 && typ.fits(kind) && !r.keys[id].Exists() && a.shard.tables[a.table].find(a.hash, name) == nil) {
 		return
 	}
 	r.last = tx.bind(a, tx.newEntry(a, name, typ))
 	r.last.identify(id)
-	r.keys[id] = r.last
+	r.keys[id], r.created = r.last, append(r.created, id)
 	ks.sawID(id)
 }
 

@@ -22,6 +22,20 @@ func (t Type) String() string {
 	return [typeCount]string{"none", "string", "list", "hash", "set", "zset", "stream", "record"}[t]
 }
 
+// fits reports whether t is a type that a name of this kind can have.
+func (t Type) fits(k kind) bool {
+	return t > TypeNone && t < typeCount && (t == typeRecord) == (k != kindKey)
+}
+
+// hollow reports whether v should have gone with its last element. Commands rely on that.
+func (t Type) hollow(v value) bool {
+	if leased, ok := v.(*leasedList); ok {
+		v = leased.list
+	}
+	elements, ok := v.(interface{ Len() int })
+	return ok && t != TypeString && t != TypeStream && elements.Len() == 0
+}
+
 // value is a plain data structure.
 type value interface {
 	// Size returns the bytes of memory that it uses, in constant time.
