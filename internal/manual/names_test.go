@@ -59,11 +59,11 @@ func TestEveryTaskThatAPageGivesMakeExists(t *testing.T) {
 // Metrics have a test of their own, in internal/admin.
 func TestEveryFieldThatAPageNamesIsInAReply(t *testing.T) {
 	c := daemon.Quern(t).Open()
-	known := captures(regexp.MustCompile(`(\w+)[:=]`), c.Call("INFO", "everything").Text)
-	known = append(known, "errorstat_OOM") // it appears with the first such error
 	c.Call("QPUSH", "q", "LEFT", "later", "DELAY", "600")
 	c.Call("LPUSH", "q", "now")
 	c.Call("QTAKE", "1", "q", "working", "RIGHT", "LEASE", "600")
+	known := captures(regexp.MustCompile(`(\w+)[:=]`), c.Call("INFO", "everything").Text)
+	known = append(known, "errorstat_OOM") // it appears with the first such error
 	known = slices.Concat(known, c.Call("QINFO", "q").Strings(),
 		c.Call("QPEEK", "q", "INFLIGHT").Elems[0].Strings(), c.Call("QPEEK", "q", "DELAYED").Elems[0].Strings())
 
