@@ -116,6 +116,7 @@ func TestABadLineIsAnErrorThatNamesItAndKeepsSecrets(t *testing.T) {
 		"maxdisk 1tb":                "kb, mb or gb",
 		"maxmemory 99999999999gb":    "memory value",
 		"maxmemory 101%":             "percentage",
+		"maxmemory-policy noevict":   "must be one of",
 		"appendonly true":            "'yes' or 'no'",
 		"appendfsync sometimes":      "always, everysec, no",
 		"bind 127.0.0.1,10.0.0.1":    "not an IP address",

@@ -102,7 +102,7 @@ var sections = []section{
 	{"Limits", []option{
 		{name: "maxmemory", initial: "50%", traits: live, value: memoryBound(),
 			help: "Bound on the process's memory, as a size or a percentage of the container's or machine's. `0` is no bound."},
-		{name: "maxmemory-policy", initial: "noeviction", traits: live, value: fixed("noeviction", "Quern never discards data, so the only policy is noeviction"),
+		{name: "maxmemory-policy", initial: "noeviction", traits: live, value: evictionPolicy(),
 			help: "Quern never discards data to make room."},
 		{name: "maxdisk", initial: "0", traits: live, value: size(0, math.MaxInt64, func(c *Config) *int64 { return &c.MaxDisk }),
 			help: "Bound on the size of `dir`. `0` is no bound."},

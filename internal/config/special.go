@@ -33,6 +33,20 @@ func logLevel() value {
 	})
 }
 
+// evictionPolicy tells Redis's other policies, which Quern can do without, from a misspelling.
+func evictionPolicy() value {
+	names := []string{"volatile-lru", "volatile-lfu", "volatile-random", "volatile-ttl", "allkeys-lru", "allkeys-lfu", "allkeys-random", "noeviction"}
+	v := fixed("noeviction", "Quern never discards data, so the only policy is noeviction")
+	set := v.set
+	v.set = func(c *Config, s string) error {
+		if _, err := parseChoice(s, names); err != nil {
+			return err
+		}
+		return set(c, s)
+	}
+	return v
+}
+
 func savePoints() value {
 	v := scalar("[SECONDS CHANGES]...", func(c *Config) *string { return &c.save }, func(s string) (string, error) {
 		numbers := strings.Fields(s)
