@@ -8,8 +8,12 @@ import (
 	"quern/shard"
 )
 
+// maxTurns is how often a command goes to the back of its loop's line, for a busy
+// shard, before it is posted to that shard's goroutine.
+const maxTurns = 4
+
 // dispatch handles one request, and reports false if it is still to be run.
-func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
+func (x *executor) dispatch(b *batch, args [][]byte) bool {
 	c := &x.call
 	s := c.session
 	cmd, err := x.engine.table.resolve(args)
@@ -28,14 +32,13 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 
 	var set shard.Set
 	c.route(&set)
-	if cmd.is(slow) && x.holder.Borrows() || !mayBorrow && !set.Empty() {
-		s.owed, b.halt = set, haltBusy
+	if b.halt = x.misplaced(b, &set); b.halt != goOn {
 		return false
 	}
 	start := len(c.Reply.Buf)
 	for {
 		if !x.holder.Acquire(&set) {
-			s.owed, b.halt = set, haltBusy
+			b.halt = x.contended(&set)
 			return false
 		}
 		if !x.holder.Borrows() {
@@ -58,7 +61,7 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 			break
 		}
 	}
-	if !set.Empty() {
+	if s.turns = 0; !set.Empty() {
 		c.Ran()
 	}
 	if s.loads.Used() {
@@ -70,6 +73,32 @@ func (x *executor) dispatch(b *batch, args [][]byte, mayBorrow bool) bool {
 		b.halt = haltHangup
 	}
 	return true
+}
+
+// misplaced returns the halt that moves the call to the goroutine that should run it.
+func (x *executor) misplaced(b *batch, set *shard.Set) halt {
+	c := &x.call
+	switch onLoop := x.holder.Borrows(); {
+	case onLoop && (c.cmd.is(slow) || !x.borrowing && !set.Empty()):
+		c.session.owed = *set
+		return haltBusy
+	case !onLoop && x.borrowing && b.used > 0 && !c.cmd.is(slow) && !x.holder.Holds(set):
+		// A job that went on from shard to shard would get in the way of every loop,
+		// and they would post more jobs: in the scaling benchmark, that never ended.
+		return haltFull
+	}
+	return goOn
+}
+
+// contended returns the halt for a call whose shards could not be had. They are
+// usually free again by the time that the loop has served its other connections.
+func (x *executor) contended(set *shard.Set) halt {
+	s := x.call.session
+	if s.turns++; s.turns <= maxTurns && x.holder.Borrows() {
+		return haltFull
+	}
+	s.owed = *set
+	return haltBusy
 }
 
 // conclude acts on a handler's error.

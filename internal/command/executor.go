@@ -16,15 +16,16 @@ const (
 
 // executor runs commands on one goroutine: an event loop's or a shard's.
 type executor struct {
-	engine *Engine
-	tx     *keyspace.Tx
-	holder *keyspace.Holder
-	call   Call
-	args   [][]byte
-	waking Call       // for the waiters that it serves
-	woken  []*Session // to be told once what they got is in the journal
-	held   []heldMessage
-	meter  meter
+	engine    *Engine
+	tx        *keyspace.Tx
+	holder    *keyspace.Holder
+	call      Call
+	args      [][]byte
+	waking    Call       // for the waiters that it serves
+	woken     []*Session // to be told once what they got is in the journal
+	held      []heldMessage
+	borrowing bool // loops may borrow shards, as configured when the batch began
+	meter     meter
 
 	wakingLoads keyspace.Loads
 	_           [64]byte
@@ -75,7 +76,7 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 	s.parser.MaxBulk = int(cfg.ProtoMaxBulkLen)
 	s.parser.Guest = s.parser.Guest && cfg.RequirePass != ""
 	x.calibrate(cfg, len(in))
-	mayBorrow := cfg.Borrow || !x.holder.Borrows()
+	x.borrowing = cfg.Borrow
 
 	tx.Tick()
 	b := batch{halt: x.catchUp(s)}
@@ -106,9 +107,9 @@ func (x *executor) run(s *Session, in, out []byte) batch {
 		switch {
 		case len(args) == 0:
 		case s.mute == 0:
-			ran = x.dispatch(&b, args, mayBorrow)
+			ran = x.dispatch(&b, args)
 		default:
-			ran = x.dispatchMuted(&b, args, mayBorrow)
+			ran = x.dispatchMuted(&b, args)
 		}
 		if !ran {
 			b.next = size

@@ -25,14 +25,14 @@ func clientReply(c *Call) error {
 }
 
 // dispatchMuted is dispatch for a session that has used CLIENT REPLY.
-func (x *executor) dispatchMuted(b *batch, args [][]byte, mayBorrow bool) bool {
+func (x *executor) dispatchMuted(b *batch, args [][]byte) bool {
 	c := &x.call
 	s, start := c.session, len(c.Reply.Buf)
 	before := s.mute
 	if s.mute &= muteOff; before&(muteOff|muteNext) != 0 {
 		s.mute |= muteLast
 	}
-	if !x.dispatch(b, args, mayBorrow) {
+	if !x.dispatch(b, args) {
 		s.mute = before
 		return false
 	}

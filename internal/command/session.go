@@ -28,6 +28,7 @@ type Session struct {
 	watch  *keyspace.Watch
 
 	owed  shard.Set // shards to hold before the next command runs
+	turns int       // how often the next command has found them busy
 	after uint64    // the frame on which its commands so far depend, and so all that follow
 	loads keyspace.Loads
 	grown int // bytes that it has added to lists under the present pressure
