@@ -2,7 +2,6 @@ package lease
 
 import (
 	"cmp"
-	"errors"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -10,39 +9,12 @@ import (
 
 	"quern/internal/list"
 	"quern/internal/part"
+	"quern/internal/part/parttest"
 )
 
-// shelf keeps what a book has flushed, as the store would.
-type shelf struct {
-	head  []byte
-	parts map[uint64][]byte
-}
-
-var errNoPart = errors.New("no such part")
-
-func (s *shelf) flush(b *Book) (written int) {
-	var c part.Changes
-	b.Flush(&c)
-	if s.head = c.Head; s.parts == nil {
-		s.parts = map[uint64][]byte{}
-	}
-	for _, id := range c.Drop {
-		delete(s.parts, id)
-	}
-	for _, p := range c.Put {
-		s.parts[p.ID] = p.Data
-	}
-	return len(c.Put)
-}
-
-func (s *shelf) load() (*Book, error) {
+func load(head []byte, read part.Reader) (*Book, error) {
 	b := new(Book)
-	return b, b.Load(s.head, func(id uint64) ([]byte, error) {
-		if data, ok := s.parts[id]; ok {
-			return data, nil
-		}
-		return nil, errNoPart
-	})
+	return b, b.Load(head, read)
 }
 
 func usual() *Terms { return &Terms{Source: "q", End: list.Right, Length: 30000, Boot: 1 << 55} }
@@ -72,7 +44,7 @@ func expectLeases(t *testing.T, b *Book, want map[uint64]Lease) {
 func TestABookLoadsAsItWasFlushed(t *testing.T) {
 	for seed := range uint64(10) {
 		rng, kinds := rand.New(rand.NewPCG(seed, 0)), []*Terms{usual(), usual(), final()}
-		b, want, stored, next := new(Book), map[uint64]Lease{}, shelf{}, uint64(0)
+		b, want, stored, next := new(Book), map[uint64]Lease{}, parttest.Store{}, uint64(0)
 		for range 1500 {
 			ids := slices.Sorted(maps.Keys(want))
 			switch n := rng.IntN(100); {
@@ -95,11 +67,8 @@ func TestABookLoadsAsItWasFlushed(t *testing.T) {
 				b.AcknowledgeAll()
 				clear(want)
 			default:
-				stored.flush(b)
-				loaded, err := stored.load()
-				if err != nil || len(stored.parts) != len(loaded.pages) {
-					t.Fatalf("%d parts are stored for %d pages: %v", len(stored.parts), len(loaded.pages), err)
-				}
+				stored.Flush(t, b)
+				loaded := parttest.Load(t, &stored, load)
 				if expectLeases(t, loaded, want); n < 94 {
 					b = loaded
 				}
@@ -110,13 +79,13 @@ func TestABookLoadsAsItWasFlushed(t *testing.T) {
 }
 
 func TestAFlushWritesOnlyThePagesThatChanged(t *testing.T) {
-	b, stored, terms := new(Book), shelf{}, usual()
+	b, stored, terms := new(Book), parttest.Store{}, usual()
 	for id := range uint64(10000) {
 		b.Add(Lease{ID: id + 1, Terms: terms})
 	}
-	stored.flush(b)
+	stored.Flush(t, b)
 	b.Touch(5000, 1)
-	if first, second := stored.flush(b), stored.flush(b); first != 1 || second != 0 {
+	if first, second := len(stored.Flush(t, b).Put), len(stored.Flush(t, b).Put); first != 1 || second != 0 {
 		t.Fatalf("one change wrote %d parts, and none wrote %d", first, second)
 	}
 }
@@ -157,23 +126,23 @@ func TestTotalsFollowTheLeases(t *testing.T) {
 func TestDamagedLeasesAreRefused(t *testing.T) {
 	encode := func(id uint64, terms *Terms) []byte { return (&Lease{ID: id, Terms: terms}).Append(nil) }
 	good := encode(7, final())
-	damaged := map[string]shelf{
-		"a head cut short":        {[]byte{0x80}, nil},
-		"a missing page":          {[]byte{0}, nil},
-		"a page named twice":      {[]byte{0, 0}, map[uint64][]byte{0: good}},
-		"a lease of another page": {[]byte{1}, map[uint64][]byte{1: good}},
-		"leases out of order":     {[]byte{0}, map[uint64][]byte{0: append(encode(8, usual()), good...)}},
-		"the id zero":             {[]byte{0}, map[uint64][]byte{0: encode(0, usual())}},
-		"a third end":             {[]byte{0}, map[uint64][]byte{0: encode(7, &Terms{End: 2})}},
+	damaged := map[string]parttest.Store{
+		"a head cut short":        {Head: []byte{0x80}},
+		"a missing page":          {Head: []byte{0}},
+		"a page named twice":      {Head: []byte{0, 0}, Parts: map[uint64][]byte{0: good}},
+		"a lease of another page": {Head: []byte{1}, Parts: map[uint64][]byte{1: good}},
+		"leases out of order":     {Head: []byte{0}, Parts: map[uint64][]byte{0: append(encode(8, usual()), good...)}},
+		"the id zero":             {Head: []byte{0}, Parts: map[uint64][]byte{0: encode(0, usual())}},
+		"a third end":             {Head: []byte{0}, Parts: map[uint64][]byte{0: encode(7, &Terms{End: 2})}},
 	}
 	for name, s := range damaged {
-		if _, err := s.load(); err == nil {
+		if _, err := load(s.Head, s.Read); err == nil {
 			t.Errorf("%s is accepted", name)
 		}
 	}
 	for n := range len(good) + 1 {
-		s := shelf{[]byte{0}, map[uint64][]byte{0: good[:n]}}
-		if _, err := s.load(); (err == nil) != (n == len(good)) {
+		s := parttest.Store{Head: []byte{0}, Parts: map[uint64][]byte{0: good[:n]}}
+		if _, err := load(s.Head, s.Read); (err == nil) != (n == len(good)) {
 			t.Errorf("%d of a page's %d bytes: %v", n, len(good), err)
 		}
 	}

@@ -2,7 +2,6 @@ package stream
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,52 +9,12 @@ import (
 	"slices"
 	"testing"
 
-	"quern/internal/part"
+	"quern/internal/part/parttest"
 )
 
 type record struct {
 	id     ID
 	fields [][]byte
-}
-
-// disk applies changes as the store does.
-type disk struct {
-	head  []byte
-	parts map[uint64][]byte
-}
-
-func newDisk() *disk { return &disk{parts: map[uint64][]byte{}} }
-
-// flush keeps the stream's own slices, so a later write to one of them shows
-// up as damage on the next load.
-func (d *disk) flush(s *Stream) part.Changes {
-	var c part.Changes
-	s.Flush(&c)
-	d.head = c.Head
-	for _, id := range c.Drop {
-		delete(d.parts, id)
-	}
-	for _, p := range c.Put {
-		d.parts[p.ID] = p.Data
-	}
-	return c
-}
-
-func (d *disk) read(id uint64) ([]byte, error) {
-	data, ok := d.parts[id]
-	if !ok {
-		return nil, errors.New("no such part")
-	}
-	return slices.Clone(data), nil
-}
-
-func (d *disk) load(t *testing.T) *Stream {
-	t.Helper()
-	s, err := Load(d.head, d.read)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
 }
 
 func expectRange(t *testing.T, s *Stream, model []record, low, high ID, reverse bool) {
@@ -96,10 +55,10 @@ func TestStreamBehavesLikeASlice(t *testing.T) {
 
 func runHistory(t *testing.T, seed uint64) {
 	rng := rand.New(rand.NewPCG(seed, 1))
-	s, d := new(Stream), newDisk()
+	s, d := new(Stream), new(parttest.Store)
 	var model, flushed []record
 	var marks Marks
-	d.flush(s)
+	d.Flush(t, s)
 	widest := []int{4, 300, 6000}[seed%3]
 	someID := func() ID {
 		if len(model) > 0 && rng.IntN(4) > 0 {
@@ -147,14 +106,14 @@ func runHistory(t *testing.T, seed uint64) {
 		case op < 96:
 			expectRange(t, s, model, someID(), someID(), rng.IntN(2) == 0)
 		default:
-			expectAll(t, d.load(t), flushed)
-			d.flush(s)
+			expectAll(t, parttest.Load(t, d, Load), flushed)
+			d.Flush(t, s)
 			flushed = slices.Clone(model)
-			if extra := len(d.parts) - s.Blocks(); extra > 0 {
+			if extra := len(d.Parts) - s.Blocks(); extra > 0 {
 				t.Fatalf("%d parts were never dropped", extra)
 			}
 			if rng.IntN(3) == 0 {
-				s = d.load(t)
+				s = parttest.Load(t, d, Load)
 			}
 		}
 		if len(model) > 0 && s.Top() != model[len(model)-1].id {
@@ -180,17 +139,17 @@ func filled(n uint64) *Stream {
 }
 
 func TestSmallStreamLivesInItsHead(t *testing.T) {
-	if c := newDisk().flush(filled(20)); len(c.Put) != 0 {
+	if c := new(parttest.Store).Flush(t, filled(20)); len(c.Put) != 0 {
 		t.Errorf("wrote %d parts", len(c.Put))
 	}
 }
 
 func TestAppendAndTrimRewriteOnlyTheEnds(t *testing.T) {
-	s, d := filled(50_000), newDisk()
-	d.flush(s)
+	s, d := filled(50_000), new(parttest.Store)
+	d.Flush(t, s)
 	s.Add(ID{Ms: 60_000}, event())
 	s.Trim(150)
-	if c := d.flush(s); len(c.Put) != 2 || len(c.Drop) != 1 || len(c.Head) > 100 {
+	if c := d.Flush(t, s); len(c.Put) != 2 || len(c.Drop) != 1 || len(c.Head) > 100 {
 		t.Errorf("put %d parts, dropped %d, head of %d bytes", len(c.Put), len(c.Drop), len(c.Head))
 	}
 }
@@ -224,11 +183,11 @@ func TestLoadRefusesDamageOrYieldsAConsistentStream(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	refused := 0
 	for range 2000 {
-		d := newDisk()
-		d.flush(filled(205))
-		victim := [][]byte{d.head, d.parts[0], d.parts[1]}[rng.IntN(3)]
+		d := new(parttest.Store)
+		d.Flush(t, filled(205))
+		victim := [][]byte{d.Head, d.Parts[0], d.Parts[1]}[rng.IntN(3)]
 		victim[rng.IntN(min(len(victim), 80))] ^= 1 << rng.IntN(8)
-		s, err := Load(d.head, d.read)
+		s, err := Load(d.Head, d.Read)
 		if err != nil {
 			refused++
 			continue

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"quern/internal/part/parttest"
 )
 
 func name(i int) []byte { return strconv.AppendInt([]byte("k"), int64(i), 10) }
@@ -52,7 +54,7 @@ func TestBehavesAsAMapThroughCheckpoints(t *testing.T) {
 			r := rand.New(rand.NewPCG(seed, 0))
 			keys := []int{12, 200, 1500}[seed%3]
 			longest := []int{4, 200, 1200, 9000}[seed%4]
-			tab, model, store := new(Table), map[string]string{}, newStore()
+			tab, model, store := new(Table), map[string]string{}, new(parttest.Store)
 			for step := range 12000 {
 				key := name(r.IntN(keys))
 				if key[len(key)-1] == '7' {
@@ -77,14 +79,14 @@ func TestBehavesAsAMapThroughCheckpoints(t *testing.T) {
 				}
 				switch r.IntN(900) {
 				case 0, 1:
-					expectEntries(t, store.checkpoint(t, tab), model)
+					expectEntries(t, checkpoint(t, store, tab), model)
 				case 2:
-					tab = store.checkpoint(t, tab)
+					tab = checkpoint(t, store, tab)
 				case 3:
 					expectEntries(t, tab, model)
 				}
 			}
-			expectEntries(t, store.checkpoint(t, tab), model)
+			expectEntries(t, checkpoint(t, store, tab), model)
 		})
 	}
 }

@@ -3,7 +3,6 @@ package zset
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -11,48 +10,8 @@ import (
 	"slices"
 	"testing"
 
-	"quern/internal/part"
+	"quern/internal/part/parttest"
 )
-
-// disk applies changes as the store does.
-type disk struct {
-	head  []byte
-	parts map[uint64][]byte
-}
-
-func newDisk() *disk { return &disk{parts: map[uint64][]byte{}} }
-
-// flush keeps the set's own slices, so a later write to one of them shows up
-// as damage on the next load.
-func (d *disk) flush(s *Set) (written int) {
-	var c part.Changes
-	s.Flush(&c)
-	for _, id := range c.Drop {
-		delete(d.parts, id)
-	}
-	for _, p := range c.Put {
-		d.parts[p.ID] = p.Data
-		written += len(p.Data)
-	}
-	d.head = c.Head
-	return written + len(c.Head)
-}
-
-func (d *disk) read(id uint64) ([]byte, error) {
-	if data, ok := d.parts[id]; ok {
-		return slices.Clone(data), nil
-	}
-	return nil, errors.New("no such part")
-}
-
-func (d *disk) load(t *testing.T) *Set {
-	t.Helper()
-	s, err := Load(d.head, d.read)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return s
-}
 
 func same(a, b Entry) bool { return a.Score == b.Score && bytes.Equal(a.Member, b.Member) }
 
@@ -95,7 +54,7 @@ type history struct {
 	members, scores, widest int
 
 	set            *Set
-	disk           *disk
+	disk           *parttest.Store
 	model, flushed []Entry
 }
 
@@ -114,8 +73,8 @@ func TestSetBehavesLikeASortedSlice(t *testing.T) {
 		for seed := range seeds {
 			t.Run(fmt.Sprint(name, " seed ", seed), func(t *testing.T) {
 				h := h
-				h.Rand, h.set, h.disk = rand.New(rand.NewPCG(seed, 1)), new(Set), newDisk()
-				h.disk.flush(h.set)
+				h.Rand, h.set, h.disk = rand.New(rand.NewPCG(seed, 1)), new(Set), new(parttest.Store)
+				h.disk.Flush(t, h.set)
 				const steps = 5000
 				for i := range steps {
 					h.change(i < steps*2/3)
@@ -212,11 +171,11 @@ func (h *history) query(t *testing.T) {
 
 func (h *history) checkpoint(t *testing.T) {
 	expectAll(t, h.set, h.model)
-	expectAll(t, h.disk.load(t), h.flushed)
-	h.disk.flush(h.set)
+	expectAll(t, parttest.Load(t, h.disk, Load), h.flushed)
+	h.disk.Flush(t, h.set)
 	h.flushed = slices.Clone(h.model)
 	if h.IntN(3) == 0 {
-		h.set = h.disk.load(t)
+		h.set = parttest.Load(t, h.disk, Load)
 	}
 }
 
@@ -245,11 +204,11 @@ func TestSetIsPackedWithinTheCompactLimits(t *testing.T) {
 }
 
 func TestChangingOneMemberStoresLittle(t *testing.T) {
-	s, d := filled(50_000), newDisk()
-	d.flush(s)
+	s, d := filled(50_000), new(parttest.Store)
+	d.Flush(t, s)
 	s.Put(member(7), 1e9)
-	if written := d.flush(s); written > 2048 {
-		t.Errorf("stored %d bytes", written)
+	if d.Flush(t, s); d.Written > 2048 {
+		t.Errorf("stored %d bytes", d.Written)
 	}
 }
 
@@ -287,18 +246,18 @@ func TestRandomChoicesReachEveryMember(t *testing.T) {
 }
 
 func TestLoadRefusesDamageOrYieldsAConsistentSet(t *testing.T) {
-	for _, d := range []*disk{newDisk(), {}} {
-		s := filled(10)
-		if d.parts == nil {
+	for _, large := range []bool{false, true} {
+		s, d := filled(10), new(parttest.Store)
+		if large {
 			s.Put(make([]byte, 100), 3)
 		}
-		d.flush(s)
+		d.Flush(t, s)
 		refused := 0
-		for bit := range 8 * len(d.head) {
-			head := slices.Clone(d.head)
+		for bit := range 8 * len(d.Head) {
+			head := slices.Clone(d.Head)
 			head[bit/8] ^= 1 << (bit % 8)
-			for _, damaged := range [][]byte{head, d.head[:bit/8]} {
-				if s, err := Load(damaged, d.read); err != nil {
+			for _, damaged := range [][]byte{head, d.Head[:bit/8]} {
+				if s, err := Load(damaged, d.Read); err != nil {
 					refused++
 				} else {
 					expectAll(t, s, slices.SortedFunc(s.All(), Entry.Compare))
