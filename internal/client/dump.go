@@ -2,9 +2,7 @@ package client
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
-	"strings"
 )
 
 // Databases is how many a server has by default.
@@ -61,32 +59,4 @@ func readAll(typ, key string) []string {
 	default:
 		return []string{"GET", key}
 	}
-}
-
-// Sorted returns r with its elements in a fixed order, moving them in groups of the given size.
-func (r Reply) Sorted(group int) Reply {
-	groups := slices.SortedFunc(slices.Chunk(r.Elems, group), func(a, b []Reply) int {
-		return strings.Compare(a[0].String(), b[0].String())
-	})
-	r.Elems = slices.Concat(groups...)
-	return r
-}
-
-// Command is a row of the server's command table.
-type Command struct {
-	Name  string // in upper case
-	Flags []string
-}
-
-// Is reports whether the command has a flag, such as "write".
-func (c Command) Is(flag string) bool { return slices.Contains(c.Flags, flag) }
-
-// Commands reads the server's command table.
-func (s *Session) Commands() []Command {
-	s.tb.Helper()
-	var table []Command
-	for _, row := range s.Call("COMMAND").Elems {
-		table = append(table, Command{Name: strings.ToUpper(row.Elems[0].Text), Flags: row.Elems[2].Strings()})
-	}
-	return table
 }

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -152,4 +153,13 @@ func readElems(in *bufio.Reader, kind Kind, n int64) (Reply, error) {
 		r.Elems = append(r.Elems, e)
 	}
 	return r, nil
+}
+
+// Sorted returns r with its elements in a fixed order, moving them in groups of the given size.
+func (r Reply) Sorted(group int) Reply {
+	groups := slices.SortedFunc(slices.Chunk(r.Elems, group), func(a, b []Reply) int {
+		return strings.Compare(a[0].String(), b[0].String())
+	})
+	r.Elems = slices.Concat(groups...)
+	return r
 }
