@@ -9,4 +9,30 @@
 //
 // A [Session] belongs to its connection's loop. While it has a job away, it
 // belongs to that job; while it is blocked, its wait belongs to whoever claims it.
+//
+// # Where to look
+//
+// The way of a request, in the order to read it:
+//
+//	session.go   a connection's bytes come in, and its replies go out
+//	executor.go  a batch is parsed, and each command routed, run and settled
+//	table.go     what a row says, and the list of all families
+//	call.go      what a handler is given; args.go, reply.go and errors.go serve it
+//	wait.go      a command blocks, and is run again
+//	job.go       a batch that cannot finish on its loop goes on elsewhere
+//
+// The families. Each file starts with its rows, and a file such as zset_range.go
+// goes on from zset.go:
+//
+//	lists    list, pop, move
+//	queues   queue, lease, policy
+//	values   string, substring, counter, bit, bitfield, hash, set, zset, stream
+//	keys     key, expiry, database, sort; scan and member are shared with the values
+//	clients  connection, login, client, mute, transaction, script, pubsub
+//	server   server, info, monitor, slowlog, save, introspect, unsupported
+//
+// The rest is the state around them. engine.go is what all sessions share, and
+// host.go what it needs of the server. admission.go, buffers.go and patrol.go hold
+// clients to their limits. card.go is what other goroutines may know of a session,
+// and outbox.go how they send to it.
 package command
