@@ -66,6 +66,7 @@ func (tx *Tx) NewQueue(name []byte) Record { return tx.newRecord(kindQueue, name
 func (tx *Tx) NewPolicy(pattern []byte) Record { return tx.newRecord(kindPolicy, pattern) }
 
 func (tx *Tx) newRecord(k kind, name []byte) Record {
+	tx.WillChange() // else a probe would leave the record behind
 	a := tx.address(tx.DB, k, name)
 	return Record{tx.bind(a, tx.newEntry(a, name, typeRecord))}
 }
