@@ -58,9 +58,12 @@ func commandCount(c *Call) error {
 }
 
 func commandInfo(c *Call) error {
-	rows := c.asked()
+	rows, start := c.asked(), len(c.Reply.Buf)
 	c.Reply.Array(len(rows))
 	for _, cmd := range rows {
+		if err := c.replyRoom(start); err != nil {
+			return err
+		}
 		if cmd == nil {
 			c.Reply.Null()
 		} else {
@@ -121,8 +124,12 @@ func (cmd *command) categories() (names []string) {
 
 func commandDocs(c *Call) error {
 	rows := slices.DeleteFunc(c.asked(), func(cmd *command) bool { return cmd == nil })
+	start := len(c.Reply.Buf)
 	c.Reply.Map(len(rows))
 	for _, cmd := range rows {
+		if err := c.replyRoom(start); err != nil {
+			return err
+		}
 		c.replyDocs(cmd)
 	}
 	return nil

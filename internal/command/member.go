@@ -9,22 +9,8 @@ import (
 
 // What hashes, sets and sorted sets do alike with their fields or members.
 
-const (
-	// maxRepeats bounds a negative count of random picks, which no data does.
-	maxRepeats = 1_000_000
-	// maxRepeatedReply bounds a reply that may give one large value many times.
-	maxRepeatedReply = 512 << 20
-)
-
-// replyRoom returns an error once the reply begun at start is too long to add to.
-func (c *Call) replyRoom(start int) error { return repeatRoom(len(c.Reply.Buf) - start) }
-
-func repeatRoom(size int) error {
-	if size > maxRepeatedReply {
-		return errorf("ERR reply would exceed %d MB: ask for fewer values at a time", maxRepeatedReply>>20)
-	}
-	return nil
-}
+// maxRepeats bounds a negative count of random picks, which no data does.
+const maxRepeats = 1_000_000
 
 // pickCount parses the count of a random pick, and the optional word that asks
 // for pairs. A negative count allows repeats.

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -208,8 +209,12 @@ func xread(c *Call) error {
 }
 
 func (c *Call) replyTails(tails []streamTail, count int) error {
+	start := len(c.Reply.Buf)
 	c.Reply.Keyed(len(tails))
 	for _, t := range tails {
+		if err := cmp.Or(c.replyRoom(start), c.bytesOffLoop(len(c.Reply.Buf)-start)); err != nil {
+			return err
+		}
 		c.Reply.Key(t.stream.Name())
 		low, _ := t.after.Next()
 		if err := c.replyEntries(t.stream, low, stream.MaxID(), ascending, count); err != nil {
