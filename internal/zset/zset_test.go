@@ -3,6 +3,7 @@ package zset
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -299,6 +300,22 @@ func BenchmarkSchedule(b *testing.B) {
 			for i := n; b.Loop(); i++ {
 				s.Put(jobs[i%len(jobs)], float64(i))
 				s.Remove(0, 1)
+			}
+		})
+	}
+}
+
+// BenchmarkLongMembers schedules jobs that are their own members, at scattered times.
+func BenchmarkLongMembers(b *testing.B) {
+	for _, size := range []int{200, 1000} {
+		b.Run(fmt.Sprint(size), func(b *testing.B) {
+			s, job, rng := new(Set), make([]byte, size), rand.New(rand.NewPCG(1, 2))
+			for b.Loop() {
+				if s.Len() == 50_000 {
+					s = new(Set)
+				}
+				binary.LittleEndian.PutUint64(job[size/2:], rng.Uint64())
+				s.Put(job, rng.Float64())
 			}
 		})
 	}
