@@ -30,8 +30,9 @@ const (
 
 // Order asks a client to push and pop job, on keys 0 to keys-1, until the deadline.
 // It encodes its requests for the first order alone, which is to be a warm-up.
-func Order(job string, keys int, deadline time.Time) string {
-	return fmt.Sprintln(job, keys, deadline.UnixNano())
+// The client chooses a key at random for each run of so many jobs.
+func Order(job string, keys, run int, deadline time.Time) string {
+	return fmt.Sprintln(job, keys, run, deadline.UnixNano())
 }
 
 // Key names a queue.
@@ -66,16 +67,16 @@ func (c *Client) awaitOrder([]byte) []byte {
 
 func (c *Client) begin(reply []byte) []byte {
 	var (
-		job      string
-		keys     int
-		deadline int64
+		job       string
+		keys, run int
+		deadline  int64
 	)
 	lines := strings.Split(strings.TrimSpace(string(reply)), "\r\n")
-	if _, err := fmt.Sscan(lines[len(lines)-1], &job, &keys, &deadline); err != nil || keys < 1 {
+	if _, err := fmt.Sscan(lines[len(lines)-1], &job, &keys, &run, &deadline); err != nil || keys < 1 || run < 1 || pairs%run != 0 {
 		return c.report(fmt.Sprintf("got %.200q, want an order", reply))
 	}
 	for len(c.pipelines) < variants {
-		c.pipelines = append(c.pipelines, c.pipeline(job, keys))
+		c.pipelines = append(c.pipelines, c.pipeline(job, keys, run))
 	}
 	c.popped = bytes.Repeat(wire.AppendArg(nil, job), pairs)
 	c.deadline, c.answered, c.next = time.Unix(0, deadline), 0, c.work
@@ -84,14 +85,14 @@ func (c *Client) begin(reply []byte) []byte {
 
 // pipeline pushes on keys at random and pops from the same in another order, so
 // no pop finds its list empty.
-func (c *Client) pipeline(job string, keys int) (requests []byte) {
-	var chosen [pairs]string
+func (c *Client) pipeline(job string, keys, run int) (requests []byte) {
+	chosen := make([]string, pairs/run)
 	for i := range chosen {
 		chosen[i] = Key(c.random.IntN(keys))
-		requests = append(requests, wire.Command("LPUSH", chosen[i], job)...)
+		requests = append(requests, bytes.Repeat(wire.Command("LPUSH", chosen[i], job), run)...)
 	}
-	for _, i := range c.random.Perm(pairs) {
-		requests = append(requests, wire.Command("RPOP", chosen[i])...)
+	for _, i := range c.random.Perm(len(chosen)) {
+		requests = append(requests, bytes.Repeat(wire.Command("RPOP", chosen[i]), run)...)
 	}
 	return requests
 }

@@ -19,7 +19,7 @@ func TestAClientCountsRightRepliesAndReportsWrongOnes(t *testing.T) {
 	} {
 		c := NewClient(0)
 		c.Next(nil)
-		c.Next(wire.Command(Orders, Order("job", 10, time.Unix(1, 0))))
+		c.Next(wire.Command(Orders, Order("job", 10, 1, time.Unix(1, 0))))
 		if got := string(c.Next([]byte(replies))); !strings.Contains(got, Reports) || !strings.Contains(got, want) {
 			t.Errorf("got %.300q, want a report with %q", got, want)
 		}

@@ -16,7 +16,7 @@ func cliffs(s Settings) []Row {
 	hot.Keys, keys.Keys, clients.Clients = 1, 10*manyKeys, 500
 	crowd := s.scaled(10 * workers)
 	usual := func(work workload.Workload) side { return quern(work, everysec()).named(usualName) }
-	fedOne, fedTwo := fed(s, 1, everysec())
+	fedOne, fedTwo := fed(s, 1, 1, everysec())
 
 	return slices.Concat([]Row{
 		cliff("hot-queue", "one queue from two loops, on two cores that the client shares",

@@ -13,9 +13,10 @@ import (
 // standingJobs is how many jobs wait in each queue of a fed server.
 const standingJobs = 100
 
-// Fed has the clients inside a fed server push and pop on some keys for a while.
+// Fed has the clients inside a fed server push and pop on some keys for a while,
+// in runs of so many jobs on one key.
 // If the server has twins, all work at once, and the figures are their sums.
-func Fed(keys int, d time.Duration) Workload {
+func Fed(keys, run int, d time.Duration) Workload {
 	return func(t *Trial) {
 		servers := append([]*Trial{t}, t.twins()...)
 		queues := make([]string, keys)
@@ -32,7 +33,7 @@ func Fed(keys int, d time.Duration) Workload {
 			return sum
 		}
 		work := func(d time.Duration) (ops float64) {
-			order := slices.Repeat([]string{feed.Order(plainJob(jobSize), keys, time.Now().Add(d))}, feed.Clients)
+			order := slices.Repeat([]string{feed.Order(plainJob(jobSize), keys, run, time.Now().Add(d))}, feed.Clients)
 			for _, s := range servers {
 				s.control.Do(append([]string{"LPUSH", feed.Orders}, order...)...).Int()
 			}
