@@ -7,5 +7,8 @@
 // trim it or drop it. Methods that read entries need them resident; [List.Fetch]
 // makes them so.
 //
+// Chunks' buffers are pooled, so what is read from a list is valid only until the
+// list changes. A checkpoint shares the buffers for as long as its [Loan] lasts.
+//
 // A List has no lock, clock or I/O, and belongs to the shard that holds its key.
 package list
