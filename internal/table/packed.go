@@ -106,7 +106,7 @@ func (p *packed) splice(from, to, n int) (moved int) {
 	old := p.data
 	moved = n - (to - from)
 	size := len(old) + moved
-	if p.shared || size > cap(old) || cap(old) > max(keepBytes, 4*size) {
+	if p.shared || size > cap(old) || moved < 0 && cap(old) > max(keepBytes, 4*size) {
 		// Tables are many and mostly finished, so they grow by less than append would.
 		p.data, p.shared = slices.Grow([]byte(nil), size+size/4)[:size], false
 		copy(p.data, old[:from])

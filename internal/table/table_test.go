@@ -101,6 +101,18 @@ func TestSmallTableKeepsInsertionOrder(t *testing.T) {
 	}
 }
 
+func TestASplitAllocatesEachHalfOnce(t *testing.T) {
+	large, value := newTrie(), make([]byte, 200)
+	for i := range pageEntries {
+		large.put(name(i), value)
+	}
+	full := large.root
+	// Two pages, their bytes and their nodes, and perhaps growth for an uneven half.
+	if n := testing.AllocsPerRun(10, func() { large.split(new(full), 0) }); n > 12 {
+		t.Errorf("a split makes %v allocations", n)
+	}
+}
+
 func TestEmptyKeyAndValueAreAnEntry(t *testing.T) {
 	for _, n := range []int{0, 500} {
 		tab := filled(n)
