@@ -12,6 +12,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -31,7 +32,7 @@ func main() {
 	}
 }
 
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err error) {
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	o, err := parseOptions(args, stdout)
 	if err != nil {
 		return err
@@ -47,7 +48,17 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err erro
 		}
 		return nil
 	}
+	out := &output{stdout: stdout, save: o.save, chart: o.chart}
+	if len(o.load) > 0 {
+		err = reload(o.load, rows, out)
+	} else {
+		err = measure(ctx, o, rows, out, stderr)
+	}
+	return errors.Join(err, out.flush())
+}
 
+// measure runs rows until an interrupt. One that fails does not stop the others.
+func measure(ctx context.Context, o options, rows []suite.Row, out *output, stderr io.Writer) (err error) {
 	parent, err := filepath.Abs(o.dir)
 	if err != nil {
 		return err
@@ -61,29 +72,41 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (err erro
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(stdout, "- %s\n\n", strings.Join(conditions, "\n- "))
-	return runSuites(ctx, runner, rows, stdout, stderr)
-}
-
-// runSuites prints each suite as it ends, or as much of it as ran before an
-// interrupt. A row that fails does not stop the others.
-func runSuites(ctx context.Context, runner suite.Runner, rows []suite.Row, stdout, stderr io.Writer) error {
+	if err := out.begin(conditions); err != nil {
+		return err
+	}
 	var failed []string
-	for len(rows) > 0 && ctx.Err() == nil {
-		var results []*report.Result
-		for name := rows[0].Suite; len(rows) > 0 && rows[0].Suite == name && ctx.Err() == nil; rows = rows[1:] {
-			result, err := runner.Run(ctx, rows[0])
-			if results = append(results, result); err != nil {
-				fmt.Fprintf(stderr, "%s failed: %v\n", result.Name(), err)
-				failed = append(failed, result.Name())
-			}
+	for _, row := range rows {
+		result, err := runner.Run(ctx, row)
+		if err != nil {
+			fmt.Fprintf(stderr, "%s failed: %v\n", row.Name(), err)
+			failed = append(failed, row.Name())
 		}
-		if _, err := io.WriteString(stdout, report.Suite(results)); err != nil {
+		if err := errors.Join(out.add(result), context.Cause(ctx)); err != nil {
 			return err
 		}
 	}
-	if len(failed) > 0 && ctx.Err() == nil {
+	if len(failed) > 0 {
 		return fmt.Errorf("these rows failed: %s", strings.Join(failed, ", "))
 	}
-	return context.Cause(ctx)
+	return nil
+}
+
+// reload gives those of the rows that are in saved runs, as if just measured.
+func reload(paths []string, rows []suite.Row, out *output) error {
+	var saved report.Run
+	for _, path := range paths {
+		if err := saved.Load(path); err != nil {
+			return fmt.Errorf("--load: %w", err)
+		}
+	}
+	rows = slices.DeleteFunc(rows, func(r suite.Row) bool { return saved.Result(r.Name()) == nil })
+	if len(rows) == 0 {
+		return errors.New("--load: none of the rows that were named was saved")
+	}
+	err := out.begin(saved.Conditions)
+	for i := 0; i < len(rows) && err == nil; i++ {
+		err = out.add(saved.Result(rows[i].Name()))
+	}
+	return err
 }

@@ -2,8 +2,11 @@ package main
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 
 	"quern/internal/daemon"
 )
@@ -56,14 +59,44 @@ func TestARowAcrossShardsRefusesAServerWithOne(t *testing.T) {
 	}
 }
 
+func TestWhatWasNotGivenIsReportedAsSkipped(t *testing.T) {
+	tables, progress, err := bench(t, "--redis", "", "--quern", daemon.Binary(t), "durable/cycle", "durable/latency", "durable/memtier-1")
+	for _, want := range []string{"Redis is skipped", "Valkey is skipped", "skipped |", "needs Redis to set the pace", "needs --memtier"} {
+		if err != nil || !strings.Contains(tables, want) {
+			t.Fatalf("got %v, want %q in\n%s%s", err, want, progress, tables)
+		}
+	}
+}
+
+func TestASavedRunGivesTheSameTablesAndChart(t *testing.T) {
+	dir := t.TempDir()
+	saved, chart := filepath.Join(dir, "run.json"), filepath.Join(dir, "chart.svg")
+	output := func(args ...string) string {
+		tables, progress, err := bench(t, append(args, "--chart", chart)...)
+		drawn, _ := os.ReadFile(chart)
+		if err != nil || !strings.Contains(string(drawn), "÷ Quern as usual") {
+			t.Fatalf("%v\n%s%s%s", err, progress, tables, drawn)
+		}
+		return tables + string(drawn)
+	}
+	measured := output("--redis", "", "--quern", daemon.Binary(t), "--save", saved, "cliffs/shards", "core/one-key-16")
+	if diff := cmp.Diff(measured, output("--load", saved)); diff != "" {
+		t.Error(diff)
+	}
+}
+
 func TestABadCommandLineIsRefusedByName(t *testing.T) {
 	for args, want := range map[string]string{
-		"--rounds 0":                   "--rounds",
-		"--scale NaN":                  "--scale",
-		"core --scale -1":              "--scale",
-		"--sacle 1":                    "sacle",
-		"croe":                         "croe",
-		"--quern ./absent":             "--quern",
+		"--rounds 0":       "--rounds",
+		"--scale NaN":      "--scale",
+		"core --scale -1":  "--scale",
+		"--sacle 1":        "sacle",
+		"croe":             "croe",
+		"--quern ./absent": "--quern",
+		"--valkey ./absent --quern true --redis= durable/cycle": "--valkey",
+		"--memtier ./absent --quern true --redis= core":         "--memtier",
+		"--chart ./absent/x.svg --quern true --redis= core":     "--chart",
+		"--load ./absent":              "--load",
 		"--dir ./absent":               "--dir",
 		"--addr 127.0.0.1:1 cold":      "--addr",
 		"--addr 127.0.0.1:1 --quern x": "--quern",

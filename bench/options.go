@@ -32,6 +32,8 @@ type options struct {
 	rounds            int
 	serverCores       int
 	timeout           time.Duration
+	save, chart       string
+	load              []string
 	list              bool
 }
 
@@ -55,6 +57,12 @@ func parseOptions(args []string, help io.Writer) (options, error) {
 	flags.IntVar(&o.BoundMiB, "bound-mib", 128, "the cold suite's memory limit")
 	flags.StringVar(&o.dir, "dir", os.TempDir(), "the `directory` under which servers keep their data")
 	flags.DurationVar(&o.timeout, "timeout", 10*time.Minute, "the longest that one trial may take")
+	flags.StringVar(&o.save, "save", "", "write every round's figures to this JSON `file`")
+	flags.StringVar(&o.chart, "chart", "", "draw the ratios in this SVG `file`")
+	flags.Func("load", "measure nothing, and take the figures from a `file` of --save; may be repeated", func(path string) error {
+		o.load = append(o.load, path)
+		return nil
+	})
 	flags.SetOutput(io.Discard)
 
 	// Flags may follow the names of rows.
