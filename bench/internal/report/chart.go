@@ -15,7 +15,7 @@ const (
 	margin              = 16
 	comparisonRight     = 436 // where the text before a bar ends
 	plotLeft, plotRight = 452, 740
-	headHeight          = 100
+	headHeight          = 104
 	lineHeight, rowGap  = 15, 7
 	barHeight           = 9
 )
@@ -116,9 +116,10 @@ func (c *canvas) x(ratio float64) int {
 }
 
 func (c *canvas) head(bottom int) {
-	const legendY, maxTicks = 64, 6
+	const legendY, maxTicks = 80, 6
 	c.text("bold", margin, 26, "Quern beside its peers")
 	c.text("note", margin, 44, "Ratios of medians, each from one run, on a logarithmic scale. Right of the line is better.")
+	c.text("note", margin, 60, `A peer keeps a log if Quern does, unless it is marked "no log".`)
 	x := margin
 	for _, key := range [][2]string{{"win", "ahead"}, {"loss", "behind"}, {"control", "control"}} {
 		c.rect(key[0], x, x+barHeight, legendY)

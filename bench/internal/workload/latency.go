@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"runtime"
 	"slices"
 	"time"
 
@@ -95,8 +96,14 @@ func (d *delivery) run() {
 			d.push(c)
 		}
 	}
-	for d.OK() && min(d.pushed, d.received) < d.total {
-		if d.interval > 0 && time.Since(d.epoch) >= d.due(d.sent) {
+	for yielded := time.Duration(0); d.OK() && min(d.pushed, d.received) < d.total; {
+		now := time.Since(d.epoch)
+		// Else the runtime would preempt it, with a signal and threads that need this core.
+		if now-yielded > time.Millisecond {
+			runtime.Gosched()
+			yielded = now
+		}
+		if d.interval > 0 && now >= d.due(d.sent) {
 			d.push(d.conns[d.sent%connections])
 		}
 		switch i, ok := poller.Next(); {
