@@ -61,7 +61,7 @@ func (x *executor) dispatch(b *batch, args [][]byte) bool {
 			break
 		}
 	}
-	if s.turns = 0; !set.Empty() {
+	if s.turns = 0; !set.Empty() && x.holder.Holds(&set) { // INFO has let go
 		c.Ran()
 	}
 	if s.loads.Used() {
