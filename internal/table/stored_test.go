@@ -47,6 +47,15 @@ func TestLoadRefusesWhatIsCutShortOrMissing(t *testing.T) {
 	}
 }
 
+func TestACountOfBlobsThatCouldWrapIsRefused(t *testing.T) {
+	s := newStore()
+	s.checkpoint(t, filled(130))
+	copy(s.head[1+2*8:], bytes.Repeat([]byte{0xff}, 8))
+	if _, err := Load(s.head, s.read); !errors.Is(err, errHead) {
+		t.Errorf("Load: %v", err)
+	}
+}
+
 func TestDamageIsRefusedOrLeavesAUsableTable(t *testing.T) {
 	for _, n := range []int{5, 130} {
 		tab, s := filled(n), new(parttest.Store)
