@@ -55,9 +55,21 @@ func FuzzCommands(f *testing.F) {
 	rules := readRules(s.ask(s.clients[0], "COMMAND", "DOCS"))
 	s.close()
 
-	f.Add("BLMOVE none p LEFT LEFT 0\nQTAKE 1 none p LEFT BLOCK 1\nRPUSH none a\n@skip 2000", uint32(0), []byte{})
-	f.Add("QTAKE 1 q p LEFT\nQTOUCH p $1 5\n@skip 31000\n@checkpoint\nQTAKE 1 q p LEFT COUNT 9\n@skip 31000\nQREDRIVE q", uint32(0), []byte{})
-	for seed := range uint32(50) {
+	// States that chance seldom reaches: each alone, and with random commands to follow.
+	for i, script := range []string{
+		"BLMOVE none p LEFT LEFT 0\nQTAKE 1 none p LEFT BLOCK 1\nRPUSH none a\n@skip 2000",
+		"QTAKE 1 q p LEFT\nQTOUCH p $1 5\n@skip 31000\n@checkpoint\nQTAKE 1 q p LEFT COUNT 9\n@skip 31000\nQREDRIVE q",
+		"QTAKE 1 long p LEFT COUNT 9 LEASE 5\n@checkpoint\n@restart\nQPEEK long INFLIGHT COUNT 1\nQACK p $3 $4 $5 $6",
+		"QTAKE 1 list list LEFT COUNT 2 LEASE 5\nEXPIRE list 1\nEXPIRE p 1\n@skip 1001",
+		"SET q a\nEXPIRE p 1\n@skip 1001\n@skip 31000\nDEL q",
+		"SORT bigset ALPHA STORE list\nQTAKE 1 list p LEFT COUNT 200 LEASE 5\nSORT integers BY hash->* GET # GET *->a STORE long\nEXPIRE p 1",
+		"QPOLICY SET q MAXLEN 1\nQPUSH q LEFT a BLOCK 0\nQPAUSE list\nBLMOVE list q LEFT LEFT 0",
+		"SCRIPT LOAD \"return redis.call('lpop', KEYS[1])\"\nEVALSHA $0 1 long",
+	} {
+		f.Add(script, uint32(0), []byte{})
+		f.Add(script, uint32(i), make([]byte, 2000))
+	}
+	for seed := range uint32(30) {
 		f.Add("", seed*1000, make([]byte, 2000))
 	}
 	f.Fuzz(func(t *testing.T, script string, seed uint32, choices []byte) {

@@ -103,7 +103,7 @@ func outOfBounds(args []string) bool {
 
 func (s *server) expand(args []string) []string {
 	args = slices.Clone(args)
-	for i := 2; i < len(args); i++ {
+	for i := 1; i < len(args); i++ {
 		if arg := args[i]; len(arg) > 1 && (arg[0] == '%' || arg[0] == '$') {
 			if n, err := strconv.ParseUint(arg[1:], 10, 15); err == nil && arg[0] == '%' {
 				args[i] = strings.Repeat("x", int(n))
