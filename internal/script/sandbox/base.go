@@ -40,7 +40,7 @@ func iterate(step *lua.LFunction, start lua.LValue) lua.LGFunction {
 }
 
 func (m *Machine) next(l *lua.LState) int {
-	key, value := m.readable(l, 1).Next(l.Get(2))
+	key, value := following(m.readable(l, 1), l.Get(2))
 	if key == lua.LNil {
 		return Return(l, lua.LNil)
 	}

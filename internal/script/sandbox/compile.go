@@ -33,7 +33,7 @@ func (m *Machine) Compile(source, name string) (chunk *Chunk, err error) {
 			chunk, err = nil, fmt.Errorf("%s: cannot be compiled: %v", name, cause)
 		}
 	}()
-	tree, err := parse.Parse(strings.NewReader(source), name)
+	tree, err := parse.Parse(strings.NewReader(source), name) // its stack is on the heap, so any depth is safe
 	if err != nil {
 		return nil, syntaxError(err, source, name)
 	}

@@ -9,6 +9,8 @@ import (
 	lua "github.com/yuin/gopher-lua"
 )
 
+// Go cannot recover from a full stack, and a call through a metamethod or a
+// library function uses it. These keep that far below Go's gigabyte.
 const (
 	maxNesting      = 200   // pcalls and coroutines inside one another
 	maxFrames       = 20000 // calls in progress, outside any pcall

@@ -52,6 +52,7 @@ func TestTheWatcherEndsEveryKindOfEndlessRun(t *testing.T) {
 		`while true do coroutine.resume(coroutine.create(function() while true do end end)) end`,
 		`local f = loadstring("local f = ...; return f(f)") f(f)`,
 		`return string.rep("a", 99):find(string.rep("a*", 99) .. "b")`,
+		`return ("a"):rep(1e5):find("[" .. ("b"):rep(1e3) .. "a]*")`,
 		`table.insert({}, -2^40, 1)`,
 		`load(math.random)`,
 	} {
@@ -130,6 +131,21 @@ func TestARunThatOutgrowsItsMemoryEnds(t *testing.T) {
 func TestGarbageDoesNotCountAgainstARun(t *testing.T) {
 	if got, _ := run(t, New(never), `for i = 1, 60 do local s = ("x"):rep(1e6) end return "done"`); got != "done" {
 		t.Error(got)
+	}
+}
+
+func TestLuaThatGopherLuaGetsWrongGivesWhatRedisGives(t *testing.T) {
+	m := New(never)
+	for source, want := range map[string]string{
+		`local t, s = {1, 2, a = 1, b = 2}, "" for k in pairs(t) do s = s .. k if k == 2 then table.remove(t) end end return s`: "12ab",
+		`local t, s = {1, a = 1}, "" table.foreach(t, function(k) s = s .. k table.remove(t) end) return s`:                     "1a",
+		`local a, b = 1, 0.1 return a % b .. " " .. 5.5 % -2 .. " " .. -7 % 3 .. " " .. "7" % 4`:                                "0 -0.5 2 3",
+		`local function two() return 7, 2 end return two() % two() .. setmetatable({}, {__mod = two}) % 1`:                      "07",
+		`return select(2, pcall(function() return 1 % nil end))`:                                                                "test:1: attempt to perform arithmetic on a nil value",
+	} {
+		if got, _ := run(t, m, source); got != want {
+			t.Errorf("%s\ngave %q, want %q", source, got, want)
+		}
 	}
 }
 

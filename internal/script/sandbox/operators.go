@@ -13,6 +13,7 @@ func (m *Machine) openIntrinsics() {
 		"poll":   m.Function(m.poll),
 		"concat": m.Function(m.concat),
 		"length": m.Function(m.lengthOf),
+		"modulo": m.Function(arithmetic("__mod", modulo)),
 		"bound":  m.Function(loopBound),
 		"fill":   m.Function(fill),
 	}
@@ -31,7 +32,6 @@ func (m *Machine) stringOperators() *lua.LTable {
 		"__sub":  arithmetic("__sub", func(a, b float64) float64 { return a - b }),
 		"__mul":  arithmetic("__mul", func(a, b float64) float64 { return a * b }),
 		"__div":  arithmetic("__div", func(a, b float64) float64 { return a / b }),
-		"__mod":  arithmetic("__mod", func(a, b float64) float64 { return a - float64(math.Floor(a/b)*b) }),
 		"__pow":  arithmetic("__pow", math.Pow),
 		"__unm": func(l *lua.LState) int {
 			f, ok := ToNumber(l.Get(1))
@@ -43,6 +43,9 @@ func (m *Machine) stringOperators() *lua.LTable {
 	})
 }
 
+// modulo is Lua 5.1's. gopher-lua's is exact, and so makes 1 % 0.1 nearly 0.1, not 0.
+func modulo(a, b float64) float64 { return a - float64(math.Floor(a/b)*b) }
+
 func arithmetic(event string, operate func(a, b float64) float64) lua.LGFunction {
 	return func(l *lua.LState) int {
 		left, right := l.Get(1), l.Get(2)
@@ -51,8 +54,10 @@ func arithmetic(event string, operate func(a, b float64) float64) lua.LGFunction
 		if leftOK && rightOK {
 			return Return(l, lua.LNumber(operate(a, b)))
 		}
-		if handler := l.GetMetaField(right, event); handler != lua.LNil && right.Type() != lua.LTString {
-			return Return(l, apply(l, handler, left, right))
+		for _, operand := range [...]lua.LValue{left, right} {
+			if handler := l.GetMetaField(operand, event); handler != lua.LNil && operand.Type() != lua.LTString {
+				return Return(l, apply(l, handler, left, right))
+			}
 		}
 		if leftOK {
 			left = right

@@ -9,6 +9,7 @@ import (
 const (
 	maxCaptures     = 32
 	maxPatternDepth = 5000
+	longClass       = 64 // past this, to test one character is a step, or a scan might take hours
 	noMatch         = -1
 
 	stillOpen    = -1 // values of capture.end
@@ -92,7 +93,9 @@ func (x *matcher) repeat(s int, class string, quantifier byte, p int) int {
 	}
 	longest := s
 	for x.accepts(class, longest) && (quantifier != '?' || longest == s) {
-		longest++
+		if longest++; len(class) > longClass {
+			x.m.Step(x.l, 0)
+		}
 	}
 	if quantifier == '+' {
 		s++

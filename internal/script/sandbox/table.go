@@ -101,7 +101,7 @@ func (m *Machine) maxn(l *lua.LState) int {
 
 func (m *Machine) foreach(l *lua.LState) int {
 	t, visit := m.readable(l, 1), functionArg(l, 2)
-	for key, value := t.Next(lua.LNil); key != lua.LNil; key, value = t.Next(key) {
+	for key, value := t.Next(lua.LNil); key != lua.LNil; key, value = following(t, key) {
 		m.Step(l, 0)
 		if result := apply(l, visit, key, value); result != lua.LNil {
 			return Return(l, result)

@@ -46,6 +46,19 @@ func At(t *lua.LTable, i int) lua.LValue {
 	return t.RawGetInt(i)
 }
 
+// following is t.Next. gopher-lua skips the first named field if table.remove
+// has shortened the array to before key.
+func following(t *lua.LTable, key lua.LValue) (lua.LValue, lua.LValue) {
+	if n, ok := key.(lua.LNumber); ok && n >= 1 && n < denseLimit && n == lua.LNumber(int(n)) && At(t, int(n)) == lua.LNil {
+		if last := t.Len(); last == 0 {
+			key = lua.LNil
+		} else if last < int(n) {
+			key = Int(last)
+		}
+	}
+	return t.Next(key)
+}
+
 // Return pushes a function's only result.
 func Return(l *lua.LState, value lua.LValue) int {
 	l.Push(value)
