@@ -13,6 +13,7 @@ type author struct {
 	*rand.Rand
 	world
 	db          int // the selected one
+	recent      int // the queue last changed: many faults take several changes to one
 	serial      int
 	wantBacklog bool
 }
@@ -23,10 +24,10 @@ const smallJob = 1000
 // job has sizes on both sides of those at which a list changes its form: packed, chunked, and one job to a chunk.
 func (a *author) job() job {
 	size := []int{10, 10, 100, 100, 900, 900, 3000, 3000, 8100, 16250}[a.IntN(10)] + a.IntN(100)
-	switch a.IntN(60) {
+	switch a.IntN(30) {
 	case 0:
 		size += 1 << 16
-	case 1, 2, 3, 4, 5, 6:
+	case 1, 2, 3:
 		return job{value: strconv.Itoa(a.IntN(3))} // stored as a number, and repeated
 	}
 	return a.jobOf(size)
@@ -58,22 +59,25 @@ func (a *author) step() [][]string {
 
 func (a *author) change() (args []string) {
 	for args == nil {
-		from, to := a.IntN(len(names)), a.IntN(len(names))
+		if a.IntN(2) == 0 {
+			a.recent = a.IntN(len(names))
+		}
+		from, to := a.recent, a.IntN(len(names))
 		switch roll := a.IntN(100); {
 		case a.wantBacklog:
 			args, a.wantBacklog = a.backlog(), false
 		case roll < 25:
 			args = a.push(from)
-		case roll < 30:
+		case roll < 33:
 			args = a.changeDatabases()
 		case len(a.queue(from).jobs) == 0:
-		case roll < 65:
+		case roll < 63:
 			args = a.edit(from)
-		case roll < 75:
+		case roll < 72:
 			args = a.move(from, to)
-		case roll < 85:
+		case roll < 82:
 			args = a.take(from, to)
-		case roll < 95:
+		case roll < 91:
 			args = a.changeLease(from)
 		default:
 			args = a.changeKey(from, to)
@@ -114,7 +118,8 @@ func (a *author) backlog() []string {
 
 func (a *author) edit(i int) []string {
 	q := a.queue(i)
-	at := a.IntN(len(q.jobs))
+	largest := slices.MaxFunc(q.jobs, func(a, b job) int { return len(a.value) - len(b.value) })
+	at := []int{0, len(q.jobs) - 1, q.find(largest.value), a.IntN(len(q.jobs)), a.IntN(len(q.jobs))}[a.IntN(5)]
 	switch value := q.jobs[at].value; a.IntN(9) {
 	case 0, 1:
 		e, count := a.end(), 1+a.IntN(4)
@@ -207,9 +212,7 @@ func (a *author) changeKey(from, to int) []string {
 		return []string{"DEL", name(from)}
 	case roll < 3 && len(a.dbs[other][from].jobs) == 0:
 		for i, j := range q.jobs {
-			if j.due == 0 {
-				bare[i] = j
-			}
+			bare[i].deliveries = j.deliveries
 		}
 		a.dbs[other][from].jobs, q.jobs = bare, nil
 		return []string{"MOVE", name(from), strconv.Itoa(other)}
@@ -225,7 +228,7 @@ func (a *author) changeKey(from, to int) []string {
 
 func (a *author) changeDatabases() []string {
 	switch roll := a.IntN(10); {
-	case roll == 0:
+	case roll < 2:
 		a.dbs[a.db] = database{}
 		return []string{"FLUSHDB"}
 	case roll < 5:

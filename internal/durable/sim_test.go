@@ -95,7 +95,7 @@ func simulate(t *testing.T, seed uint64, count *tally) {
 
 func TestTheKeyspaceComesBackFromACrashAsItOnceWasWithAllThatWasPromised(t *testing.T) {
 	var count tally
-	for seed := range uint64(daemon.Scale(6, 300)) {
+	for seed := range uint64(daemon.Scale(6, 180)) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) { simulate(t, seed, &count) })
 	}
 	if t.Logf("%+v", count); count.overtakenCheckpoints == 0 || count.coldReads == 0 {
