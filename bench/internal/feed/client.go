@@ -18,9 +18,11 @@ import (
 const (
 	// Clients is how many there are in a server.
 	Clients = 50
-	// Orders and Reports are the keys of those lists. A report is the number of
-	// commands that were answered, or else what went wrong.
-	Orders, Reports = "orders", "reports"
+	// Orders is the key of the list on which they wait.
+	Orders = "orders"
+	// Reports is the key to which each pushes how many commands were answered,
+	// or else what went wrong.
+	Reports = "reports"
 
 	// pairs is how many pushes a pipeline holds, and how many pops.
 	pairs = 64
