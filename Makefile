@@ -36,7 +36,8 @@ interop: peers ## Test against redis-server, client libraries and job frameworks
 peers: $(NODE_APPS)/node_modules ## Install what interop needs (Debian 12, with Node)
 	internal/interop/install-debian-packages
 
-soak: ## Run the long variants of the tests, with hundreds of kills
+# Every long variant is bounded by a count or a time. The timeout is for each package.
+soak: ## Run the long variants of the tests: hundreds of kills, and 30 minutes of steady use
 	QUERN_SOAK=1 go test -pgo=off -count=1 -p 1 -timeout 3h ./...
 
 # By default Go spends up to a minute, with no sign of life, shrinking each input that it keeps.

@@ -27,13 +27,14 @@ type gauge struct {
 
 const mib = 1 << 20
 
+// The counts follow how many clients happen to be connected. Once those have left, leftovers holds them closer.
 func gauges() []gauge {
 	return []gauge{
 		{"go_gc_heap_live_bytes", mib, 1, 4},
 		{"used_memory_dataset", mib, 0.75, 2},
 		{"used_memory_rss", mib, 6, 4},
-		{goroutines, 1, 4, 8},
-		{descriptors, 1, 4, 8},
+		{goroutines, 1, 6, 16},
+		{descriptors, 1, 6, 16},
 		{directory, mib, 4, 6},
 	}
 }
