@@ -139,6 +139,7 @@ const (
 	deadLetters  event = "dead letters"
 	expiries     event = "expired leases"
 	kills        event = "kills"
+	overviews    event = "overviews"
 	redrives     event = "redrives"
 	timeouts     event = "timeouts"
 	unblocks     event = "unblocks"
@@ -162,7 +163,7 @@ func (t *tally) add(e event, n int) {
 func (t *tally) missing() (err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	for _, e := range []event{coldBacklogs, deadLetters, expiries, kills, redrives, timeouts, unblocks} {
+	for _, e := range []event{coldBacklogs, deadLetters, expiries, kills, overviews, redrives, timeouts, unblocks} {
 		if t.counts[e] == 0 {
 			err = errors.Join(err, fmt.Errorf("there were no %s", e))
 		}
