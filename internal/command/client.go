@@ -46,7 +46,7 @@ func (c *Call) replyClients(sessions []*Session) error {
 	c.sign(false)
 	var text []byte
 	for _, s := range sessions {
-		if err := repeatRoom(len(text)); err != nil {
+		if err := c.repeatRoom(len(text)); err != nil {
 			return err
 		}
 		text = s.describe(text, c.Now)

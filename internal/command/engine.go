@@ -30,6 +30,7 @@ type Engine struct {
 	channels      pubsub.Hub
 	scripts       *script.Engine
 	running       scriptRun
+	repeatLimit   int // bytes
 
 	loading atomic.Bool
 	refusal atomic.Pointer[refusal]
@@ -58,7 +59,7 @@ type refusal struct{ writes, growth error }
 // NewEngine returns an engine that answers LOADING until Start.
 func NewEngine(ks *keyspace.Keyspace, live *config.Live, host Host) *Engine {
 	e := &Engine{
-		host: host, keyspace: ks, group: ks.Group(), config: live, table: newTable(),
+		host: host, keyspace: ks, group: ks.Group(), config: live, table: newTable(), repeatLimit: maxRepeatedReply,
 		largeLoad: make(chan struct{}, 1), sessions: map[int64]*Session{}, scripts: script.New(host.Log, redisVersion),
 	}
 	for i := range e.group.Len() {

@@ -130,16 +130,3 @@ func doubleText(f float64) string {
 	w.Double(f)
 	return string(w.Buf[len(",") : len(w.Buf)-len("\r\n")])
 }
-
-// maxRepeatedReply bounds a reply that may give one value as many times as it is asked for.
-const maxRepeatedReply = 512 << 20
-
-// replyRoom returns an error once the reply begun at start is too long to add to.
-func (c *Call) replyRoom(start int) error { return repeatRoom(len(c.Reply.Buf) - start) }
-
-func repeatRoom(size int) error {
-	if size > maxRepeatedReply {
-		return errorf("ERR reply would exceed %d MB: ask for fewer values at a time", maxRepeatedReply>>20)
-	}
-	return nil
-}

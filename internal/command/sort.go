@@ -220,7 +220,7 @@ func (o *sortOptions) results(c *Call, items []sortItem) (results [][]byte, err 
 			results = append(results, item.element)
 		}
 		for _, pattern := range o.gets {
-			if err := repeatRoom(size); err != nil {
+			if err := c.repeatRoom(size); err != nil {
 				return nil, err
 			}
 			result := sortLookup(c, pattern, item.element)

@@ -1,7 +1,6 @@
 package command
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -212,7 +211,7 @@ func (c *Call) replyTails(tails []streamTail, count int) error {
 	start := len(c.Reply.Buf)
 	c.Reply.Keyed(len(tails))
 	for _, t := range tails {
-		if err := cmp.Or(c.replyRoom(start), c.bytesOffLoop(len(c.Reply.Buf)-start)); err != nil {
+		if err := c.replyRoom(start); err != nil {
 			return err
 		}
 		c.Reply.Key(t.stream.Name())

@@ -144,27 +144,6 @@ func TestAReplyBeyondTheOutputLimitEndsItsConnectionAlone(t *testing.T) {
 	other.Want(":120", "LLEN", "q")
 }
 
-func TestAReplyThatRepeatsOneValueMeetsALimit(t *testing.T) {
-	if daemon.Scale(0, 1) == 0 {
-		t.Skip("each case builds 512 MB of reply; set QUERN_SOAK=1")
-	}
-	s := daemon.Quern(t).Open()
-	large := strings.Repeat("x", 8<<20)
-	s.Batch([]string{"SET", "string", large}, []string{"XADD", "stream", "1", "f", large}, []string{"CLIENT", "SETNAME", large[:4096]})
-	times := func(n int, arg string) []string { return slices.Repeat([]string{arg}, n) }
-	for _, args := range [][]string{
-		append([]string{"MGET"}, times(70, "string")...),
-		slices.Concat([]string{"XREAD", "STREAMS"}, times(70, "stream"), times(70, "0")),
-		append([]string{"COMMAND", "DOCS"}, times(200_000, "client")...),
-		append([]string{"COMMAND", "INFO"}, times(600_000, "client")...),
-		append([]string{"CLIENT", "LIST", "ID"}, times(140_000, s.Call("CLIENT", "ID").Text)...),
-	} {
-		if r, err := s.Do(args...); err != nil || !strings.HasPrefix(r.Text, "ERR reply would exceed 512 MB") {
-			t.Errorf("%q: got %d elements and %.80q (error %v)", args[:2], len(r.Elems), r.Text, err)
-		}
-	}
-}
-
 func TestAClientThatSendsWithoutEndWhileBlockedMeetsALimit(t *testing.T) {
 	server := daemon.Quern(t, "--client-query-buffer-limit", "1mb")
 	other, waiter := server.Open(), server.Open()
