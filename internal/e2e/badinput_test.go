@@ -5,12 +5,14 @@ import (
 	"errors"
 	"io"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
 	"quern/internal/client"
 	"quern/internal/daemon"
+	"quern/internal/inprocess"
 )
 
 func write(t *testing.T, s *client.Session, raw []byte) {
@@ -69,22 +71,21 @@ func TestALineOver64KBIsAProtocolError(t *testing.T) {
 	expectReplies(t, s, `"`+long+`"`)
 }
 
+// INFO counts the bytes that have come, and the kernel the pages that are touched. Only the runtime sees a reservation.
 func TestAnAnnouncedLengthReservesNoMemory(t *testing.T) {
-	server := daemon.Quern(t)
-	s := server.Open()
-	before, err := s.Info("memory", "used_memory")
-	must(t, err)
+	server := inprocess.Start(t)
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
 	for range 20 {
 		for _, announcement := range []string{"*2\r\n$4\r\nECHO\r\n$400000000\r\nabc", "*1000000\r\n$4\r\nECHO\r\n"} {
 			// The reply to PING shows that the server has read what came with it.
-			staller := server.Open()
+			staller := client.Open(t, server.Addr)
 			write(t, staller, []byte("PING\r\n"+announcement))
 			expectReplies(t, staller, "+PONG")
 		}
 	}
-	after, err := s.Info("memory", "used_memory")
-	if err != nil || after-before > 32<<20 {
-		t.Errorf("used_memory went from %d to %d, error %v", before, after, err)
+	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 32<<20 {
+		t.Errorf("announcements made the server allocate %d bytes", after.TotalAlloc-before.TotalAlloc)
 	}
 }
 

@@ -3,10 +3,12 @@ package e2e
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
 	"quern/internal/client"
+	"quern/internal/config"
 	"quern/internal/daemon"
 )
 
@@ -68,11 +70,13 @@ func TestAWriteThatASubscriberHeardOfSurvivesAKill(t *testing.T) {
 
 func TestNoMessageFollowsTheLastUnsubscribe(t *testing.T) {
 	server := daemon.Quern(t, "--appendonly", "no", "--loops", "2")
-	listener, publisher := server.Open(), server.Open()
-	burst := make([][]string, 100)
-	for i := range burst {
-		burst[i] = []string{"PUBLISH", "c", "x"}
+	listener := server.Open()
+	// The race needs two loops, and the second gets no connection until the first has its share.
+	for range config.Together {
+		server.Open().Call("PING")
 	}
+	publisher := server.Open()
+	burst := slices.Repeat([][]string{{"PUBLISH", "c", "x"}}, 100)
 	stop, stopped := make(chan struct{}), make(chan error)
 	go func() {
 		for {
