@@ -23,6 +23,8 @@ func TestWhatAFailedSyncLeftOffTheDiskIsWrittenAgainByTheNextStart(t *testing.T)
 				q.pass(t, 10, job(2, jobSize))
 				want, syncs := q.position, 0
 				dir.SetHook(func(kind fake.Kind, name string) error {
+					q.refusals.Lock()
+					defer q.refusals.Unlock()
 					if q.fatal != nil {
 						return fake.ErrSkip // the process has ended
 					}
@@ -50,9 +52,9 @@ func TestWhatAFailedSyncLeftOffTheDiskIsWrittenAgainByTheNextStart(t *testing.T)
 					}
 					return nil
 				})
-				q = mustStart(t, next, settings)
+				restarted := mustStart(t, next, settings)
 				synctest.Wait()
-				must(t, q.db.Log().Sync())
+				must(t, restarted.db.Log().Sync())
 				next.SetHook(nil)
 				for _, cut := range append(cuts, next.PowerCut(random)) {
 					after := mustStart(t, cut, settings)
