@@ -1,6 +1,8 @@
 package table
 
 import (
+	"bytes"
+	"errors"
 	"maps"
 	"slices"
 	"testing"
@@ -48,10 +50,10 @@ func TestLoadRefusesWhatIsCutShortOrMissing(t *testing.T) {
 }
 
 func TestACountOfBlobsThatCouldWrapIsRefused(t *testing.T) {
-	s := newStore()
-	s.checkpoint(t, filled(130))
-	copy(s.head[1+2*8:], bytes.Repeat([]byte{0xff}, 8))
-	if _, err := Load(s.head, s.read); !errors.Is(err, errHead) {
+	s := new(parttest.Store)
+	checkpoint(t, s, filled(130))
+	copy(s.Head[1+2*8:], bytes.Repeat([]byte{0xff}, 8))
+	if _, err := Load(s.Head, s.Read); !errors.Is(err, errHead) {
 		t.Errorf("Load: %v", err)
 	}
 }
