@@ -38,9 +38,9 @@ func (s *Stream) Flush(c *part.Changes) {
 	}
 
 	m := s.marks
-	head := varint.Append(make([]byte, 0, 32+len(inline)),
+	c.Head = varint.Append(make([]byte, 0, 32+len(inline)),
 		m.Last.Ms, m.Last.Seq, m.MaxDeleted.Ms, m.MaxDeleted.Seq, m.Added, s.nextPart, uint64(len(s.blocks)), newest)
-	c.Head = append(head, inline...)
+	c.Head = append(c.Head, inline...)
 }
 
 func (b *block) put(c *part.Changes) {
