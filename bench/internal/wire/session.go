@@ -22,6 +22,9 @@ const (
 // on any of them closes them all and becomes the session's error, so a caller
 // cannot overlook one, and nobody stays blocked behind it.
 type Session struct {
+	// Name, if set before the first Dial, is given to each connection.
+	Name string
+
 	addr string
 	ctx  context.Context
 	fail context.CancelCauseFunc
@@ -84,5 +87,8 @@ func (s *Session) Dial() *Conn {
 	}
 	c.socket, c.in = socket, bufio.NewReaderSize(socket, readBufferSize)
 	c.sendThenWake = c.sendOnce
+	if s.Name != "" {
+		c.Do("CLIENT", "SETNAME", s.Name).WantStatus("OK")
+	}
 	return c
 }

@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"strings"
@@ -53,15 +54,18 @@ func shardOf(key string, shards uint64) uint64 {
 	return xxhash.Sum64String(key) % shards
 }
 
-// sweep deletes the keys that start with prefix. It goes round until it finds
-// none, since the server may still have been running an interrupted client's pushes.
+// sweep deletes the keys that start with prefix. It first waits for the
+// connections of that name to end, since their last pushes may still be on the way.
 func sweep(ctx context.Context, addr, prefix string) error {
-	const limit = time.Minute
+	const limit, poll = time.Minute, 10 * time.Millisecond
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	s := wire.NewSession(ctx, addr)
 	c := s.Dial()
-	for cursor, found := "0", false; s.OK(); {
+	for bytes.Contains(c.Do("CLIENT", "LIST").Bulk(), []byte(" name="+prefix)) {
+		s.Sleep(poll)
+	}
+	for cursor := "0"; s.OK(); {
 		c.Do("SCAN", cursor, "MATCH", prefix+"*", "COUNT", "1000").WantArray(2)
 		cursor = string(c.Bulk())
 		unlink := []string{"UNLINK"}
@@ -69,14 +73,10 @@ func sweep(ctx context.Context, addr, prefix string) error {
 			unlink = append(unlink, string(c.Bulk()))
 		}
 		if len(unlink) > 1 {
-			found = true
 			c.Do(unlink...).Int()
 		}
 		if cursor == "0" {
-			if !found {
-				break
-			}
-			found = false
+			break
 		}
 	}
 	return s.Close()

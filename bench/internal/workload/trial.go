@@ -53,6 +53,7 @@ func (w Workload) Run(ctx context.Context, target Target) ([]report.Figure, erro
 	t := &Trial{Session: wire.NewSession(ctx, target.Addr), target: target}
 	if target.Process == nil {
 		t.prefix = "bench:" + rand.Text()[:10] + ":"
+		t.Name = t.prefix
 	}
 	t.control = t.Dial()
 	reached := t.OK()
