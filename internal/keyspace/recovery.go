@@ -106,6 +106,9 @@ func (r *Recovery) load(row *Row) error {
 	if !Type(row.Type).fits(kind(row.Space % kindCount)) {
 		return fmt.Errorf("unknown type %d", row.Type)
 	}
+	if Type(row.Type) == typeRecord && row.Expiry != 0 {
+		return errors.New("it is a record, and has an expiry")
+	}
 	v, err := ks.types[row.Type].load(row.Head, func(part uint64) ([]byte, error) {
 		return ks.opts.ReadPart(row.ID, part, nil)
 	})
@@ -218,7 +221,9 @@ func (r *Recovery) change(o op, id uint64, d *decoder) {
 	case opDelete:
 		k.Delete()
 	case opExpiry:
-		k.SetExpiry(int64(d.Uint()))
+		if at := d.Uint(); d.require(k.kind() == kindKey) {
+			k.SetExpiry(int64(at))
+		}
 	case opRename:
 		db, name := r.database(d), d.Bytes()
 		if d.require(k.kind() == kindKey && !r.tx.LookupIn(db, name).Exists()) {
