@@ -88,6 +88,11 @@ func qpause(c *Call, paused bool) error {
 	if err := c.Queue(&q, c.Arg(1)); err != nil && paused {
 		return err
 	}
+	if paused && !q.Exists() { // else there would be no end to the names that can be paused
+		if err := c.engine.refuses(write | grows); err != nil {
+			return err
+		}
+	}
 	q.SetPaused(paused)
 	c.Reply.OK()
 	return nil

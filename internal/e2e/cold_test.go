@@ -178,6 +178,9 @@ func TestAFullMemoryRefusesOnlyWhatAddsData(t *testing.T) {
 				t.Fatalf("a megabyte took %d kilobytes", added)
 			}
 			s.Want("-OOM command not allowed when used memory > 'maxmemory'.", "RPUSH", "q", "e")
+			s.Want("-OOM command not allowed when used memory > 'maxmemory'.", "QPAUSE", "missing")
+			s.Want("+OK", "QPAUSE", "q")
+			s.Want("+OK", "QRESUME", "q")
 			s.Want(`"a"`, "LPOP", "q")
 			s.Want(`"b"`, "LMOVE", "q", "p", "LEFT", "LEFT")
 			taken := s.Call("QTAKE", "1", "q", "p", "LEFT", "COUNT", "2", "LEASE", "900").Elems
