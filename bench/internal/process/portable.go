@@ -13,6 +13,9 @@ import (
 // Pin pins nothing: only Linux can.
 func Pin(int) (Cores, error) { return Cores{}, nil }
 
+// Handoff needs pinned threads.
+func (Cores) Handoff() (time.Duration, error) { return 0, errors.ErrUnsupported }
+
 func (Cores) start(cmd *exec.Cmd) error {
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	return cmd.Start()

@@ -172,3 +172,6 @@ func (s *Server) Explain(err error) error {
 	}
 	return fmt.Errorf("%w\n%s ended (%v):\n%.*s", err, filepath.Base(s.spec.Binary), s.cmd.ProcessState, logTailSize, text[start:])
 }
+
+// Cores returns the cores that the server was given, and the rest.
+func (s *Server) Cores() Cores { return s.spec.Cores }

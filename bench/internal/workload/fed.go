@@ -47,6 +47,11 @@ func Fed(keys, run int, d time.Duration) Workload {
 		wall := timed(func() { ops = work(d) }).Seconds()
 		busy := total(cpu) - cpuBefore
 		checkpoints := total((*Trial).awaitCheckpoint) - checkpointsBefore
+		if cores := t.target.Process.Cores(); cores.Count() > 1 {
+			handoff, err := cores.Handoff()
+			t.Check(err)
+			t.record("", Handoff, float64(handoff.Nanoseconds()))
+		}
 		t.record("", Rate, ops/wall)
 		t.record("", RatePerCPU, ops/(total(cpu)-cpuBefore))
 		t.record("", Busy, 100*busy/wall)

@@ -9,6 +9,7 @@ const (
 	Offered     report.Metric = "offered ops/s"
 	SendLag     report.Metric = "send lag p99 ms"
 	Busy        report.Metric = "busy %"
+	Handoff     report.Metric = "hand-off ns"
 	P50         report.Metric = "p50 ms"
 	P99         report.Metric = "p99 ms"
 	P999        report.Metric = "p99.9 ms"
