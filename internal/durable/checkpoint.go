@@ -19,6 +19,7 @@ type snapshot struct {
 
 // checkpoint stores the state as it is now. The caller holds d.files.
 func (d *DB) checkpoint() error {
+	defer d.block()()
 	waiters := d.history.begin()
 	err := d.storeSnapshot() // one that failed before
 	if err == nil {
@@ -52,7 +53,7 @@ func (d *DB) takeSnapshot() error {
 		return errClosed
 	}
 	changes.Meta.Frame, changes.Meta.Segment, changes.Meta.Time = mark.Frame, mark.Segment, time.Now().Unix()
-	d.snapshot = &snapshot{changes, stored}
+	d.snapshot, d.prepared = &snapshot{changes, stored}, false
 	d.putAtCut, _ = d.state.Unstored()
 	return nil
 }
@@ -81,6 +82,7 @@ func (d *DB) storeSnapshot() error {
 // moment, if it has not yet.
 func (d *DB) tidy() {
 	if d.untidy {
+		defer d.block()()
 		err := d.store.Collect(d.limits().deletions)
 		done, settleErr := d.store.Settle()
 		err = errors.Join(err, settleErr)
@@ -127,6 +129,7 @@ func (d *DB) saveAll() {
 const shrinkStep = 8 << 20
 
 func (d *DB) shrink() (ok bool) {
+	defer d.block()()
 	err := d.store.Shrink(min(shrinkStep, d.limits().checkpoint))
 	if err != nil {
 		d.opts.Logger.Warn("cannot shrink the store", "error", d.storeFailed(err))

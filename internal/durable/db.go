@@ -22,7 +22,7 @@ type Settings struct {
 	MaxDisk        int64         // bound on the directory; 0 is none
 }
 
-// Options configures a DB. Every field is required, and no callback may block.
+// Options configures a DB. No callback may block.
 type Options struct {
 	Settings
 	Dir    string
@@ -37,6 +37,9 @@ type Options struct {
 	Refuse func(writes, growth error)
 	// Fatal is called when a sync has failed. It should end the process.
 	Fatal func(error)
+	// Block, which may be nil, is called before background work that may wait for
+	// the disk, and its result after it.
+	Block func() (done func())
 }
 
 // DB is an open data directory.
@@ -108,7 +111,7 @@ func open(opts Options, dir disk.Dir, vfs string) (*DB, error) {
 	d.settings.Store(&opts.Settings)
 	d.log = wal.New(wal.Options{
 		Dir: dir, Lanes: opts.Lanes, Fsync: opts.Fsync, Now: time.Now,
-		OnSafe: opts.Release, OnFatal: opts.Fatal,
+		OnSafe: opts.Release, OnFatal: opts.Fatal, OnSync: d.block,
 		OnChange: func() { d.review(); d.poke() },
 	})
 	d.history.lastSave, d.history.frame = time.Now(), s.Meta().Frame
@@ -117,11 +120,19 @@ func open(opts Options, dir disk.Dir, vfs string) (*DB, error) {
 	return d, nil
 }
 
+func (d *DB) block() (done func()) {
+	if d.opts.Block == nil {
+		return func() {}
+	}
+	return d.opts.Block()
+}
+
 // Log returns the log, to which nothing may be appended until Recover returns.
 func (d *DB) Log() *wal.Log { return d.log }
 
 // ReadPart appends a stored part of a value to buf.
 func (d *DB) ReadPart(value, part uint64, buf []byte) ([]byte, error) {
+	defer d.block()()
 	return d.store.AppendPart(value, part, buf)
 }
 

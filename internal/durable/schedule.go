@@ -21,6 +21,7 @@ type checkpointer struct {
 	covered  wal.Mark  // the end of the stored checkpoint
 	snapshot *snapshot // one that is cut and not yet stored
 	putAtCut int64     // the state's estimate just after the last cut
+	prepared bool      // the next segment has been asked for
 	untidy   bool
 	retryAt  time.Time
 
@@ -86,10 +87,11 @@ func (d *DB) step(tick bool) {
 		} else {
 			d.needed = time.Now().Add(10 * patience)
 		}
-	case d.log.Size() >= d.limits().checkpoint/4 && !now.Before(d.retryAt):
+	case !d.prepared && d.log.Size() >= d.limits().checkpoint/8:
 		// A cheap moment for a checkpoint is over in the time that it takes to make
 		// a segment. If this fails, the checkpoint tries again, and reports it.
-		_ = d.log.Prepare()
+		defer d.block()()
+		_, d.prepared = d.log.Prepare(), true
 	}
 }
 
@@ -110,7 +112,7 @@ func (d *DB) due(now time.Time) bool {
 	switch {
 	case d.snapshot != nil, size >= limits.checkpoint, age >= d.settings.Load().CheckpointAge:
 		return true
-	case size >= limits.checkpoint/2 && put <= size/16:
+	case size >= limits.checkpoint/4 && put <= size/16:
 		// Most of what was logged has been consumed, so this is a cheap moment.
 		return true
 	case size >= limits.checkpoint/4 && put-d.putAtCut >= size*3/4 && live >= limits.checkpoint*3/4:

@@ -12,12 +12,13 @@ import (
 
 // openData opens the directory. Its callbacks come only once recovery has begun,
 // by when the loops and the engine exist.
-func (s *Server) openData(cfg *config.Config) (*durable.DB, error) {
+func (s *Server) openData(cfg *config.Config, block func() func()) (*durable.DB, error) {
 	return durable.Open(durable.Options{
 		Settings: durableSettings(cfg),
 		Dir:      cfg.Dir,
 		Lanes:    keyspace.Lanes(cfg.Loops, cfg.Shards),
 		Logger:   s.log,
+		Block:    block,
 		Release:  s.release,
 		Refuse:   func(writes, growth error) { s.engine.Refuse(writes, growth) },
 		Fatal: func(err error) {

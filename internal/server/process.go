@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"os/signal"
-	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
 	"syscall"
@@ -28,7 +27,7 @@ func Run(ctx context.Context, cfg config.Config, opts Options) (err error) {
 	// Losing the reader of the log must not end the server.
 	signal.Ignore(syscall.SIGPIPE)
 
-	runtime.GOMAXPROCS(processors(&cfg))
+	opts.block = setProcessors(cfg.Loops)
 	limitMemory(&cfg)
 	if cfg.CPUProfile != "" {
 		stop, profileErr := profile(cfg.CPUProfile)
@@ -56,22 +55,6 @@ func Run(ctx context.Context, cfg config.Config, opts Options) (err error) {
 			return s.Close()
 		}
 	}
-}
-
-// processors returns how many goroutines may run at once. A loop keeps its turn
-// even while it waits in the poller, so there are two to spare. With only one,
-// background work could take it, and a job that a loop had just posted would
-// wait behind that loop for up to 20 ms, until the runtime noticed.
-//
-// But gnet yields before each wait, which wakes a spare one. On a single CPU that
-// is a tenth of the cost of a request, and with no log nothing else blocks in the
-// kernel, so there the shards take turns with the loop instead.
-func processors(cfg *config.Config) int {
-	cpus := runtime.GOMAXPROCS(0)
-	if cpus == 1 && cfg.Loops == 1 && !cfg.AppendOnly {
-		return 1
-	}
-	return max(cpus, cfg.Loops+2)
 }
 
 func limitMemory(cfg *config.Config) {

@@ -31,6 +31,8 @@ type Options struct {
 	Warnings []config.Warning // logged at the start
 	Clock    shard.Clock
 	Feeds    []Feed // started once the server is ready
+
+	block func() (done func()) // see setProcessors
 }
 
 // Server is a running server.
@@ -112,7 +114,7 @@ func (s *Server) open(cfg config.Config, opts Options) (err error) {
 	data := keyspace.Options{Shards: cfg.Shards, Databases: cfg.Databases, Loops: cfg.Loops, Clock: opts.Clock}
 	var gate netloop.Gate
 	if cfg.AppendOnly {
-		if s.db, err = s.openData(&cfg); err != nil {
+		if s.db, err = s.openData(&cfg, opts.block); err != nil {
 			return err
 		}
 		gate, data.Journal, data.ReadPart = s.db.Log(), s.db.Log(), s.db.ReadPart

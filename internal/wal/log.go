@@ -25,6 +25,8 @@ type Options struct {
 	OnChange func()
 	// OnFatal is called when a sync has failed. It should end the process.
 	OnFatal func(error)
+	// OnSync, which alone may be nil, is called before a sync, and its result after it.
+	OnSync func() (done func())
 }
 
 // Log is the write-ahead log. Its locks are taken in the order writer.mu or

@@ -85,6 +85,9 @@ func (l *Log) Sync() error {
 	if written == s.synced.Load() {
 		return unwritten
 	}
+	if l.opts.OnSync != nil {
+		defer l.opts.OnSync()()
+	}
 	start := time.Now()
 	for _, segment := range l.segments() {
 		if err := segment.sync(); err != nil {
