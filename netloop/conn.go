@@ -45,8 +45,8 @@ func (c *Conn) Wake() {
 }
 
 // Kill closes the connection soon, and drops the output that it has not sent. The
-// peer is sent the farewell, if there is one, provided that it cannot be taken
-// for the reply to a request that did run.
+// peer is sent the farewell, if there is one, provided that no reply is unsent
+// and the session is not away, so that it comes after the last reply.
 func (c *Conn) Kill(farewell []byte) {
 	c.farewell.CompareAndSwap(nil, &farewell)
 	c.Wake()

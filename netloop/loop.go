@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -20,6 +21,7 @@ type loop struct {
 	server *Server
 	index  int
 	gate   Gate
+	solo   bool // the process began with one processor, and may have only that now
 	engine *gnet.Client
 	tasks  gnet.EventLoop
 	// doorbell is a socket whose far end the loop reads. gnet runs a task that
@@ -46,7 +48,7 @@ type loop struct {
 }
 
 func startLoop(s *Server, index int, gate Gate, log *slog.Logger) (*loop, error) {
-	l := &loop{server: s, index: index, gate: gate, conns: map[*Conn]struct{}{}}
+	l := &loop{server: s, index: index, gate: gate, solo: runtime.GOMAXPROCS(0) == 1, conns: map[*Conn]struct{}{}}
 	// TCPDelay leaves the socket as package net set it up, with no delay. gnet leaks
 	// a descriptor if it sets the option itself and fails.
 	options := []gnet.Option{gnet.WithNumEventLoop(1), gnet.WithLogger(logger{log}), gnet.WithTCPNoDelay(gnet.TCPDelay)}

@@ -1,6 +1,9 @@
 package netloop
 
-import "context"
+import (
+	"context"
+	"runtime"
+)
 
 // commitBytes of input bring a commit forward, so that what a long pass has for
 // the log stays small enough to be in the processor's cache, and to be reused.
@@ -59,6 +62,9 @@ func (l *loop) endPass() {
 	l.mu.Unlock()
 	if again {
 		_, _ = l.doorbell.Write([]byte{0}) // at most one byte is ever unread
+	}
+	if l.solo && runtime.GOMAXPROCS(0) == 1 {
+		runtime.Gosched() // what the pass has set going, a sync say, has no other processor
 	}
 }
 

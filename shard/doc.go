@@ -6,8 +6,8 @@
 // runs the jobs in its mailbox and fires its timers.
 //
 // A Holder belongs to one goroutine. An event loop's Holder borrows idle shards
-// and never waits: when [Holder.Acquire] fails, the loop posts its work with
-// [Group.Post]. Every other Holder waits, and takes its shards in ascending
+// and never waits: when [Holder.Acquire] fails, the loop tries again later, or
+// posts its work with [Group.Post]. Every other Holder waits, and takes its shards in ascending
 // order, so no cycle of waits can form.
 //
 // A change that may satisfy a waiter calls [Holder.Signal], and the holder calls

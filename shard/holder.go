@@ -37,6 +37,9 @@ func (h *Holder[S]) ID() int { return h.id }
 // Borrows reports whether the holder must never wait.
 func (h *Holder[S]) Borrows() bool { return h.borrows }
 
+// Holding reports whether any shard is held.
+func (h *Holder[S]) Holding() bool { return len(h.shards) > 0 }
+
 // Holds reports whether every shard of set is held.
 func (h *Holder[S]) Holds(set *Set) bool { return h.held.covers(set) }
 

@@ -61,9 +61,8 @@ func (x *executor) dispatch(b *batch, args [][]byte) bool {
 			break
 		}
 	}
-	if s.turns = 0; !set.Empty() && x.holder.Holds(&set) { // INFO has let go
-		c.Ran()
-	}
+	s.turns = 0
+	c.Ran()
 	if s.loads.Used() {
 		s.loads.Reset()
 	}
@@ -91,7 +90,7 @@ func (x *executor) misplaced(b *batch, set *shard.Set) halt {
 }
 
 // contended returns the halt for a call whose shards could not be had. They are
-// usually free again by the time that the loop has served its other connections.
+// usually free again within a few turns, between which other connections are served.
 func (x *executor) contended(set *shard.Set) halt {
 	s := x.call.session
 	if s.turns++; s.turns <= maxTurns && x.holder.Borrows() {

@@ -36,3 +36,19 @@ func TestOnlyTheCommandsForABusyShardLeaveTheLoop(t *testing.T) {
 		t.Errorf("%d batches were posted for the busy shard and %d for the idle one, want 1 and 0", near.Mailed, far.Mailed)
 	}
 }
+
+func TestInfoDoesNotSpareAnEarlierCommandItsWaitForTheLog(t *testing.T) {
+	for _, last := range []string{"EXEC", "RPUSH q job"} {
+		r := newRig(t)
+		s := &Session{engine: r.Engine}
+		x := r.executors[len(r.executors)-1] // one that waits for shards, as a job's does
+		if last == "EXEC" {
+			x.run(s, pipeline(1, "MULTI", "RPUSH q job"), nil)
+		}
+		s.owed = r.group.All() // as when the command has asked for every shard
+		b := x.run(s, pipeline(1, last, "INFO keyspace"), nil)
+		if frame := r.journal.frames.Load(); frame == 0 || b.after < frame {
+			t.Errorf("%s is in frame %d, and its reply waits for frame %d", last, frame, b.after)
+		}
+	}
+}

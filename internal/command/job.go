@@ -101,7 +101,7 @@ func (j *job) collect(r *netloop.Result) bool {
 	if !j.done.Swap(false) {
 		return false
 	}
-	if len(r.Out) == 0 {
+	if len(r.Out) == 0 && len(j.out.B) > cap(r.Out) {
 		r.Out, j.out.B = j.out.B, r.Out // spares a large reply a copy
 	} else {
 		r.Out = append(r.Out, j.out.B...)
@@ -110,7 +110,7 @@ func (j *job) collect(r *netloop.Result) bool {
 		r.Next = netloop.Hangup
 	}
 	for _, b := range [...]*bytebufferpool.ByteBuffer{j.in, j.out} {
-		if cap(b.B) <= 2*batchInput {
+		if cap(b.B) <= batchInput {
 			bytebufferpool.Put(b)
 		}
 	}

@@ -69,8 +69,13 @@ func (tx *Tx) Holder() *Holder { return tx.holder }
 // Tick reads the clock.
 func (tx *Tx) Tick() { tx.Now = tx.ks.opts.Clock.Now() }
 
-// Ran counts a command towards the load of the held shards, of which there must be one.
-func (tx *Tx) Ran() { tx.commands++ }
+// Ran counts a command towards the load of the held shards. Disregard relies on
+// every command being counted, whether or not it declared those shards.
+func (tx *Tx) Ran() {
+	if tx.holder.Holding() {
+		tx.commands++
+	}
+}
 
 // Disregard ends a command that only read statistics, and spares its reply the
 // wait for the log, unless earlier commands share its hold on the shards.

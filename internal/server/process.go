@@ -27,7 +27,7 @@ func Run(ctx context.Context, cfg config.Config, opts Options) (err error) {
 	// Losing the reader of the log must not end the server.
 	signal.Ignore(syscall.SIGPIPE)
 
-	opts.block = setProcessors(cfg.Loops)
+	opts.block = setProcessors(&cfg)
 	limitMemory(&cfg)
 	if cfg.CPUProfile != "" {
 		stop, profileErr := profile(cfg.CPUProfile)

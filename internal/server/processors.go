@@ -4,6 +4,8 @@ import (
 	"runtime"
 	"sync"
 	"time"
+
+	"quern/internal/config"
 )
 
 const (
@@ -19,10 +21,10 @@ const (
 
 // setProcessors decides how many goroutines may run at once. If its result is not
 // nil, that must be told of work that may wait for the disk.
-func setProcessors(loops int) (block func() (done func())) {
+func setProcessors(cfg *config.Config) (block func() (done func())) {
 	cpus := runtime.GOMAXPROCS(0)
-	if cpus > 1 || loops > 1 {
-		runtime.GOMAXPROCS(max(cpus, loops+spareProcessors))
+	if cpus > 1 || cfg.Loops > 1 || cfg.TLSPort != config.PortOff { // TLS has goroutines in the way of each request
+		runtime.GOMAXPROCS(max(cpus, cfg.Loops+spareProcessors))
 		return nil
 	}
 	runtime.GOMAXPROCS(1) // which also stops the runtime from following the quota
