@@ -72,6 +72,10 @@ func (d *DB) measure() {
 	d.budget.free.Store(free)
 }
 
+// reviewBytes of log pass between reviews. A pop logs a few bytes, so with much more
+// the checkpointer would sleep through the moment when a short queue is empty.
+const reviewBytes = 128 << 10
+
 // review decides what to refuse and whether to hold replies, and has itself
 // called again when the log has grown a little. It does no I/O.
 func (d *DB) review() {
@@ -79,7 +83,7 @@ func (d *DB) review() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	limits, size := d.limits(), d.log.Size()
-	d.log.SetAlarm(size + min(limits.checkpoint/8, 1<<20))
+	d.log.SetAlarm(size + min(limits.checkpoint/128, reviewBytes))
 	d.log.Hold(size >= limits.hold && d.history.healthy())
 
 	writes, growth := b.writes, error(nil)

@@ -87,7 +87,7 @@ func (d *DB) step(tick bool) {
 		} else {
 			d.needed = time.Now().Add(10 * patience)
 		}
-	case !d.prepared && d.log.Size() >= d.limits().checkpoint/8:
+	case !d.prepared && d.log.Size() >= d.limits().checkpoint/4:
 		// A cheap moment for a checkpoint is over in the time that it takes to make
 		// a segment. If this fails, the checkpoint tries again, and reports it.
 		defer d.block()()
@@ -112,7 +112,7 @@ func (d *DB) due(now time.Time) bool {
 	switch {
 	case d.snapshot != nil, size >= limits.checkpoint, age >= d.settings.Load().CheckpointAge:
 		return true
-	case size >= limits.checkpoint/4 && put <= size/16:
+	case size >= limits.checkpoint/2 && put <= size/32:
 		// Most of what was logged has been consumed, so this is a cheap moment.
 		return true
 	case size >= limits.checkpoint/4 && put-d.putAtCut >= size*3/4 && live >= limits.checkpoint*3/4:
