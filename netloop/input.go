@@ -49,7 +49,7 @@ func (in *input) keep(data []byte) {
 	}
 	if b := in.buf.B; len(data) > cap(b)-len(b) {
 		if need := in.len() + len(data); need <= cap(b)/2 {
-			in.buf.B, in.start = append(b[:0], b[in.start:]...), 0
+			in.buf.B, in.start = b[:copy(b, b[in.start:])], 0
 		} else {
 			in.move(need + in.len()) // doubling keeps a long request linear
 		}

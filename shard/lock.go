@@ -27,7 +27,7 @@ func (l *lock) spin() bool {
 				return true
 			}
 		case 1:
-			for range restSteps { //nolint:revive // the empty loop is the rest
+			for range restSteps { // the empty loop is the rest
 			}
 		default:
 			return false // promised to a sleeper
