@@ -65,10 +65,17 @@ func (c *Clock) Skip(d time.Duration) {
 }
 
 // AwaitQuiet waits until the owner of every alarm that is due has had a turn at it.
-func (c *Clock) AwaitQuiet() error {
+func (c *Clock) AwaitQuiet() error { return c.AwaitSet(0) }
+
+// AwaitSet is AwaitQuiet, but also waits until n alarms are set. A shard sets none between its turns at many things that
+// are due, so once every shard has an alarm for later, they have finished.
+func (c *Clock) AwaitSet(n int) error {
 	return client.Eventually(func() error {
 		c.mu.Lock()
 		defer c.mu.Unlock()
+		if len(c.alarms) < n {
+			return errors.New("an alarm has not been set")
+		}
 		for _, when := range c.alarms {
 			if when <= c.Now() {
 				return errors.New("an alarm goes unanswered")

@@ -53,7 +53,8 @@ func TestManyJobsKeepTheirOrderWhenTheirLeasesEndTogether(t *testing.T) {
 }
 
 func TestAStreamOfNamesThatAreUsedOnceDoesNotFillMemory(t *testing.T) {
-	server := inprocess.StartFrozen(t)
+	const shards = 4
+	server := inprocess.StartFrozen(t, "--shards", strconv.Itoa(shards))
 	s := client.Open(t, server.Addr)
 	s.Call("QPOLICY", "SET", "*", "LEASE", "30")
 	useOnce := func(prefix string, names int) (memory int64) {
@@ -66,7 +67,7 @@ func TestAStreamOfNamesThatAreUsedOnceDoesNotFillMemory(t *testing.T) {
 		for range 3 {
 			s.Batch([]string{"LPUSH", prefix + "busy", "job"}, []string{"RPOP", prefix + "busy"})
 			server.Clock.Skip(3 * time.Second)
-			if err := server.Clock.AwaitQuiet(); err != nil {
+			if err := server.Clock.AwaitSet(shards); err != nil {
 				t.Fatal(err)
 			}
 		}
