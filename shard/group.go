@@ -3,6 +3,7 @@ package shard
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -14,6 +15,7 @@ type Group[S any] struct {
 	shards  []*shard[S]
 	all     Set
 	clock   Clock
+	solo    bool // the process began with one processor, and may have only that now
 	holders atomic.Int32
 	stall   atomic.Pointer[stall]
 	stop    chan struct{}
@@ -45,7 +47,7 @@ func NewGroup[S any](n int, clock Clock, setUp func(shard int, state *S)) *Group
 	if n < 1 || n > Max {
 		panic(fmt.Sprintf("shard: %d shards, want 1 to %d", n, Max))
 	}
-	g := &Group[S]{clock: clock, stop: make(chan struct{})}
+	g := &Group[S]{clock: clock, solo: runtime.GOMAXPROCS(0) == 1, stop: make(chan struct{})}
 	g.Resume()
 	for i := range n {
 		s := &shard[S]{index: i, waiting: map[waitKey]*waitList[S]{}, owner: g.NewHolder()}

@@ -71,7 +71,7 @@ func (g *Group[S]) Post(set *Set, job Job[S]) {
 	if g.Stalled() {
 		m.abortAll()
 	}
-	if m.ring(); runtime.GOMAXPROCS(0) == 1 {
+	if m.ring(); g.solo && runtime.GOMAXPROCS(0) == 1 {
 		runtime.Gosched() // the job has no processor but this one
 	}
 }
